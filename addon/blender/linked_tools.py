@@ -25,6 +25,11 @@ class LinkedTool(ABC):
         """What takes part in the next step, if anything."""
 
     @property
+    def force(self) -> Floats:
+        """That the tissue puts on the tool, (3,) in N along the world's axes. Zero while it takes no part."""
+        return np.zeros(3) if self.tool is None else self.tool.force
+
+    @property
     def removed_mass(self) -> float:
         """From all organs since the simulation began, in kg."""
         return 0.0

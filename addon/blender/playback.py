@@ -18,7 +18,8 @@ from . import results
 from .linked_organ import LinkedOrgan, Recipe
 from .linked_tools import LinkedTool, link_tool
 from .meshes import swap
-from .roles import organs_in, tools_in
+from .roles import cutters_in as tools_in
+from .roles import organs_in
 from .units import frames_per_second, gravity_of, steps_per_frame
 
 # By object: a tool's pose, or those of an organ's holds and loads.

@@ -7,8 +7,10 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
 from bpy.types import Context, Material, Mesh, Object, PropertyGroup, Scene
 
+from .contact_settings import ContactSettings
 from .mechanics import organ_settings
 from .shapes.cautery import fit_model_to_tip
+from .shapes.probe import fit_model_to_ball
 from .shapes.scalpel import WIDTH_SHARE, fit_model_to_blade
 
 FORMAT_VERSION = 1
@@ -19,6 +21,11 @@ _ROLES = (
     ("ORGAN", "Organ", "Soft tissue that is simulated and can be cut", 1),
     ("SCALPEL", "Scalpel", "A blade that cuts every organ that it moves through", 2),
     ("CAUTERY", "Cautery", "A hot ball that burns away the tissue that it touches", 3),
+    ("PROBE", "Probe", "A ball that presses on tissue", 4),
+    ("FORCEPS", "Forceps", "Jaws that close to grasp tissue, and open to let it go", 5),
+    ("RETRACTOR", "Retractor", "Two blades that hold a wound open", 6),
+    ("FLOOR", "Floor", "An endless plane that organs rest on", 7),
+    ("OBSTACLE", "Obstacle", "A rigid or animated mesh that tissue can't pass through", 8),
 )
 
 
@@ -28,6 +35,7 @@ def _blade_changed(settings: PropertyGroup, _context: Context) -> None:
 
 def _tip_changed(settings: PropertyGroup, _context: Context) -> None:
     fit_model_to_tip(settings.id_data)
+    fit_model_to_ball(settings.id_data)
 
 
 def _blade_width(settings: PropertyGroup) -> float:
@@ -38,7 +46,7 @@ def _set_blade_width(settings: PropertyGroup, width: float) -> None:
     settings.blade_width_share = width / settings.blade_length
 
 
-class OrganCutObjectSettings(organ_settings.MechanicsSettings, PropertyGroup):
+class OrganCutObjectSettings(organ_settings.MechanicsSettings, ContactSettings, PropertyGroup):
     """`object.organcut`"""
 
     version: IntProperty(
@@ -99,7 +107,7 @@ class OrganCutObjectSettings(organ_settings.MechanicsSettings, PropertyGroup):
     )
     tip_radius: FloatProperty(
         name="Tip Radius",
-        description="The radius of the ball that burns, which is centred on the cautery's origin",
+        description="The radius of the ball that presses or burns, which is centred on the object's origin",
         default=0.004,
         min=1e-6,
         step=0.1,
@@ -179,6 +187,9 @@ class OrganCutMeshSettings(PropertyGroup):
     )
     is_cautery_model: BoolProperty(
         name="Cautery Model", description="This mesh is remade when the tip's radius changes", options=set()
+    )
+    model: StringProperty(
+        name="Model", description="The probe, forceps or retractor for which this mesh is remade when its size changes"
     )
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from bpy.types import Context, Object, Scene
+import bpy
+from bpy.types import Context, LayerCollection, Object, Scene
 
 from ..errors import OrganCutError
 from .properties import FORMAT_VERSION
@@ -20,8 +21,25 @@ def is_cautery(obj: Object | None) -> bool:
     return obj is not None and obj.organcut.role == "CAUTERY"
 
 
-def is_tool(obj: Object | None) -> bool:
+def is_cutter(obj: Object | None) -> bool:
     return is_scalpel(obj) or is_cautery(obj)
+
+
+def is_instrument(obj: Object | None) -> bool:
+    """Whether it is held in the hand, with its working tip at its origin and its shaft along local +Z."""
+    return obj is not None and obj.organcut.role in ("SCALPEL", "CAUTERY", "PROBE", "FORCEPS", "RETRACTOR")
+
+
+def is_floor(obj: Object | None) -> bool:
+    return obj is not None and obj.organcut.role == "FLOOR"
+
+
+def is_obstacle(obj: Object | None) -> bool:
+    return obj is not None and obj.type == "MESH" and obj.organcut.role == "OBSTACLE"
+
+
+def is_tool(obj: Object | None) -> bool:
+    return is_instrument(obj) or is_floor(obj) or is_obstacle(obj)
 
 
 def organs_in(scene: Scene) -> dict[int, Object]:
@@ -30,8 +48,34 @@ def organs_in(scene: Scene) -> dict[int, Object]:
 
 
 def tools_in(scene: Scene) -> dict[int, Object]:
-    """The scalpels and cauteries by `session_uid`."""
+    """The instruments, floors and obstacles by `session_uid`."""
     return {obj.session_uid: obj for obj in scene.objects if is_tool(obj)}
+
+
+def instruments_in(scene: Scene) -> dict[int, Object]:
+    """The hand-held tools by `session_uid`."""
+    return {obj.session_uid: obj for obj in scene.objects if is_instrument(obj)}
+
+
+def cutters_in(scene: Scene) -> dict[int, Object]:
+    """The scalpels and cauteries by `session_uid`."""
+    return {obj.session_uid: obj for obj in scene.objects if is_cutter(obj)}
+
+
+def is_hidden(obj: Object, scene: Scene) -> bool:
+    """By itself or with its collections. Local view, which is only one viewport's, does not count."""
+    layer = bpy.context.view_layer if bpy.context.scene == scene else scene.view_layers[0]
+    return bool(obj.hide_viewport or not _shows(layer.layer_collection, obj) or obj.hide_get(view_layer=layer))
+
+
+def takes_part(tool: Object, scene: Scene) -> bool:
+    return bool(tool.organcut.is_on) and not is_hidden(tool, scene)
+
+
+def _shows(branch: LayerCollection, obj: Object) -> bool:
+    if branch.exclude or branch.hide_viewport or branch.collection.hide_viewport:
+        return False
+    return obj.name in branch.collection.objects or any(_shows(child, obj) for child in branch.children)
 
 
 def organ_in_hand(context: Context) -> Object:

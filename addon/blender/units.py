@@ -36,6 +36,12 @@ def world_bounds(obj: Object) -> tuple[Vector, Vector]:
     return Vector([min(axis) for axis in axes]), Vector([max(axis) for axis in axes])
 
 
+def lowest_point(obj: Object) -> float:
+    """The least Z of the mesh's vertices in the world, in Blender units. A turned bounding box would reach lower."""
+    up = obj.matrix_world[2].copy()
+    return float(min((up.dot(vertex.co.to_4d()) for vertex in obj.data.vertices), default=math.inf))
+
+
 def length_in_metres(obj: Object, scene: Scene) -> float:
     """The longest side of the object's own bounding box."""
     return float(max(obj.dimensions)) * metres_per_unit(scene)

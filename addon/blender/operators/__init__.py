@@ -20,7 +20,16 @@ from .simulate import (
     ORGANCUT_OT_stop,
     ORGANCUT_OT_tetrahedralize,
 )
-from .tools import ORGANCUT_OT_add_cautery, ORGANCUT_OT_add_scalpel
+from .tools import (
+    ORGANCUT_OT_add_cautery,
+    ORGANCUT_OT_add_floor,
+    ORGANCUT_OT_add_forceps,
+    ORGANCUT_OT_add_probe,
+    ORGANCUT_OT_add_retractor,
+    ORGANCUT_OT_add_scalpel,
+    ORGANCUT_OT_clear_obstacle,
+    ORGANCUT_OT_make_obstacle,
+)
 
 CLASSES = (
     ORGANCUT_OT_make_organ,
@@ -29,6 +38,12 @@ CLASSES = (
     ORGANCUT_OT_unpin_selected,
     ORGANCUT_OT_add_scalpel,
     ORGANCUT_OT_add_cautery,
+    ORGANCUT_OT_add_probe,
+    ORGANCUT_OT_add_forceps,
+    ORGANCUT_OT_add_retractor,
+    ORGANCUT_OT_add_floor,
+    ORGANCUT_OT_make_obstacle,
+    ORGANCUT_OT_clear_obstacle,
     ORGANCUT_OT_cut_along_curve,
     ORGANCUT_OT_draw_cut,
     ORGANCUT_OT_clear_path,

@@ -8,7 +8,7 @@ from ...errors import OrganCutError
 from .. import job, playbacks
 from ..paths import keys
 from ..properties import stroke_properties
-from ..roles import is_tool, tools_in
+from ..roles import instruments_in, is_cutter, is_instrument
 from ..stages import Stages
 from .base import OrganCutOperator
 from .staged import StagedOperator
@@ -54,9 +54,9 @@ class ORGANCUT_OT_cut_along_curve(StagedOperator):
         return curve
 
     def _tool(self, scene: Scene) -> Object | None:
-        if self.tool and not is_tool(scene.objects.get(self.tool)):
+        if self.tool and not is_cutter(scene.objects.get(self.tool)):
             raise OrganCutError(f'The scene has no tool "{self.tool}". Name a scalpel or a cautery, or none.')
-        return scene.objects[self.tool] if self.tool else next(filter(is_tool, _in_hand(bpy.context)), None)
+        return scene.objects[self.tool] if self.tool else next(filter(is_cutter, _in_hand(bpy.context)), None)
 
 
 class ORGANCUT_OT_clear_path(OrganCutOperator):
@@ -89,6 +89,6 @@ def _in_hand(context: Context) -> list[Object]:
 
 
 def _keyed_tool(context: Context) -> Object | None:
-    tools = list(filter(is_tool, _in_hand(context)))[:1] or tools_in(context.scene).values()
+    tools = list(filter(is_instrument, _in_hand(context)))[:1] or instruments_in(context.scene).values()
     keyed = [tool for tool in tools if tool.is_editable and keys.path_curves(tool)]
     return keyed[0] if len(keyed) == 1 else None

@@ -15,7 +15,7 @@ from .. import playbacks, stages
 from ..linked_organ import Recipe
 from ..mechanics.lists import is_held
 from ..meshes import swap
-from ..roles import is_cautery, organs_in, tools_in
+from ..roles import cutters_in, is_cautery, organs_in
 from ..stages import Stages
 from ..tool_objects import add_scalpel
 from ..units import gravity_of, metres_per_unit
@@ -53,7 +53,7 @@ def cut_along(scene: Scene, curve: Object, tool: Object | None, style: Style, wa
 
     tool = _tool(scene, tool_uid) if tool_uid else _free_scalpel(scene, style, reliefs[strokes[0][0]].size)
     tool_uid, style = tool.session_uid, _fit(tool, style, warn)
-    keyed = [frame + 1 for frame in map(keys.last_frame, tools_in(scene).values()) if frame is not None]
+    keyed = [frame + 1 for frame in map(keys.last_frame, cutters_in(scene).values()) if frame is not None]
     first = last = max([scene.frame_current, *keyed])
     for index, (uid, line) in enumerate(strokes):
         stroke, relief = KeyedStroke(scene, _tool(scene, tool_uid), last + (index > 0)), reliefs[uid]
@@ -115,14 +115,14 @@ def _organs_to_rehearse(scene: Scene, uids: set[int], warn: Warn) -> set[int]:
 
 def _tool(scene: Scene, uid: int) -> Object:
     """Looked up again after each wait, in which it may have been deleted."""
-    tool = tools_in(scene).get(uid)
+    tool = cutters_in(scene).get(uid)
     if tool is None:
         raise OrganCutError("The tool was removed while its cut was planned. Try again.")
     return tool
 
 
 def _free_scalpel(scene: Scene, style: Style, organ_size: float) -> Object:
-    for tool in tools_in(scene).values():
+    for tool in cutters_in(scene).values():
         if not is_cautery(tool) and not keys.why_keys_would_not_hold(tool):
             return tool
     scalpel = add_scalpel(bpy.context)

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-import math
-
 import bpy
 from bpy.types import Mesh, Object
 
 from .shaders import plastic_material, steel_material
-from .tubes import remake_as_tubes
+from .tubes import BALL, remake_as_tubes, shade_round, turned
 
-_SIDES = 24
 # Profiles from below, in radii of the ball: height, and distance from the axis.
-_BALL = tuple((-math.cos(math.radians(angle)), math.sin(math.radians(angle))) for angle in (2, *range(15, 166, 15)))
-_ELECTRODE = (*_BALL, (7.0, _BALL[-1][1]))
+_ELECTRODE = (*BALL, (7.0, BALL[-1][1]))
 _GRIP = (
     (6.0, 0.42),
     (8.5, 0.5),
@@ -39,12 +35,5 @@ def fit_model_to_tip(obj: Object) -> None:
     """Remake the model at the object's tip radius, unless it is the artist's own."""
     if obj.type != "MESH" or obj.mode != "OBJECT" or not obj.data.organcut.is_cautery_model:
         return
-    radius = obj.organcut.tip_radius
-    circle = [(math.cos(math.tau * side / _SIDES), math.sin(math.tau * side / _SIDES)) for side in range(_SIDES)]
-    tubes = [
-        [[(x * width * radius, y * width * radius, height * radius) for x, y in circle] for height, width in profile]
-        for profile in (_ELECTRODE, _GRIP)
-    ]
-    remake_as_tubes(obj, tubes)
-    obj.data.shade_smooth()
-    obj.data.set_sharp_from_angle(angle=math.radians(35))
+    remake_as_tubes(obj, [turned(profile, obj.organcut.tip_radius) for profile in (_ELECTRODE, _GRIP)])
+    shade_round(obj)

@@ -1,4 +1,4 @@
-"""Wet tissue, steel and plastic."""
+"""Wet tissue, steel, plastic and cloth."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from bpy.types import Material, Node, NodeSocket, Object
 from ..meshes.names import REST_POSITION
 
 Colour = tuple[float, float, float]
-_STEEL, _PLASTIC = "OrganCut Steel", "OrganCut Plastic"
+_STEEL, _PLASTIC, _DRAPE = "OrganCut Steel", "OrganCut Plastic", "OrganCut Drape"
 
 
 def wound_material_of(obj: Object) -> Material:
@@ -68,6 +68,15 @@ def plastic_material() -> Material:
         return bpy.data.materials[_PLASTIC]
     material, surface = _new_material(_PLASTIC, (0.05, 0.25, 0.55))
     _feed(material, surface, {"Roughness": 0.35})
+    return material
+
+
+def drape_material() -> Material:
+    if _DRAPE in bpy.data.materials:
+        return bpy.data.materials[_DRAPE]
+    material, surface = _new_material(_DRAPE, (0.05, 0.2, 0.19))
+    _feed(material, surface, {"Roughness": 0.9})
+    material.roughness = 0.9
     return material
 
 

@@ -2,10 +2,43 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+
 from bpy.types import Object
 
 # Rings of equally many points, each anticlockwise as seen from the next.
 Tube = list[list[tuple[float, float, float]]]
+
+_SIDES = 24
+# A ball's profile from below, in its radii, up to where a stem leaves it: height, and distance from the axis.
+BALL = tuple((-math.cos(math.radians(angle)), math.sin(math.radians(angle))) for angle in (2, *range(15, 166, 15)))
+# A rectangle with its corners off: the share of the way from the inner X to the outer, and of the half width.
+_CHAMFERED = ((1, 0.7), (0.7, 1), (0.1, 1), (0, 0.9), (0, -0.9), (0.1, -1), (0.7, -1), (1, -0.7))
+
+
+def is_own_model(obj: Object, role: str) -> bool:
+    """Whether the object has the mesh that was made for that role, and it can be remade now."""
+    return bool(obj.type == "MESH" and obj.mode == "OBJECT" and obj.data.organcut.model == role)
+
+
+def turned(profile: Sequence[tuple[float, float]], size: float) -> Tube:
+    """Round the Z axis, from pairs of a height and a distance from it."""
+    circle = [(math.cos(math.tau * side / _SIDES), math.sin(math.tau * side / _SIDES)) for side in range(_SIDES)]
+    return [[(x * width * size, y * width * size, height * size) for x, y in circle] for height, width in profile]
+
+
+def bar(sections: Sequence[tuple[float, float, float, float]], across: float, up: float) -> Tube:
+    """From cross-sections: a height in units of `up`, then the inner X, outer X and half width in those of `across`."""
+    return [
+        [((inner + (outer - inner) * out) * across, half * side * across, height * up) for out, side in _CHAMFERED]
+        for height, inner, outer, half in sections
+    ]
+
+
+def shade_round(obj: Object) -> None:
+    obj.data.shade_smooth()
+    obj.data.set_sharp_from_angle(angle=math.radians(35))
 
 
 def remake_as_tubes(obj: Object, tubes: list[Tube]) -> None:
