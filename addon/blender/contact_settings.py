@@ -19,6 +19,11 @@ def _blades_changed(settings: PropertyGroup, _context: Context) -> None:
     fit_model_to_blades(settings.id_data)
 
 
+def _parting_changed(settings: PropertyGroup, _context: Context) -> None:
+    """A change from Python does not wake the model's drivers by itself."""
+    settings.id_data.update_tag(refresh={"OBJECT"})
+
+
 def _size(name: str, description: str, default: float, **more: Any) -> Any:
     return FloatProperty(
         name=name,
@@ -75,7 +80,9 @@ class ContactSettings:
     )
     blade_thickness: _size("Thickness", "From one flat of the blade to the other: how far it parts the lips", 4e-4)
     is_closed: BoolProperty(
-        name="Closed", description="Closing the forceps grasps the tissue at their tips, and opening them lets it go"
+        name="Closed",
+        description="Closing the forceps grasps the tissue at their tips, and opening them lets it go",
+        update=_parting_changed,
     )
     jaw_opening: _size(
         "Jaw Opening",
@@ -92,6 +99,7 @@ class ContactSettings:
         step=0.1,
         precision=3,
         subtype="DISTANCE",
+        update=_parting_changed,
     )
     retractor_width: _size(
         "Blade Width", "Of each of the retractor's blades, along the wound and local Y", 0.015, update=_blades_changed
