@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from .errors import OrganCutError as OrganCutError
 
 if TYPE_CHECKING:
+    from .contact.maps import ContactMap as ContactMap
     from .files.surfaces import read_surface as read_surface
     from .files.surfaces import write_surface as write_surface
     from .files.tables import write_table as write_table
@@ -29,14 +30,19 @@ if TYPE_CHECKING:
     from .materials.yeoh import Yeoh as Yeoh
     from .model.cautery import Cautery as Cautery
     from .model.fields import Fields as Fields
+    from .model.floor import Floor as Floor
+    from .model.forceps import Forceps as Forceps
     from .model.hold import Hold as Hold
     from .model.hold import Support as Support
     from .model.loads import Load as Load
     from .model.loads import Pressure as Pressure
+    from .model.obstacle import Obstacle as Obstacle
     from .model.organ import Organ as Organ
+    from .model.probe import Probe as Probe
     from .model.recording import Recording as Recording
     from .model.regions import inside as inside
     from .model.regions import near as near
+    from .model.retractor import Retractor as Retractor
     from .model.scalpel import Scalpel as Scalpel
     from .model.section import Section as Section
     from .model.simulation import Simulation as Simulation
@@ -45,18 +51,24 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "Cautery": ".model.cautery",
+    "ContactMap": ".contact.maps",
     "Corotated": ".materials.corotated",
     "Fields": ".model.fields",
+    "Floor": ".model.floor",
+    "Forceps": ".model.forceps",
     "Hold": ".model.hold",
     "HolzapfelGasserOgden": ".materials.holzapfel_gasser_ogden",
     "Linear": ".materials.linear",
     "Load": ".model.loads",
     "MooneyRivlin": ".materials.mooney_rivlin",
     "NeoHookean": ".materials.neo_hookean",
+    "Obstacle": ".model.obstacle",
     "Ogden": ".materials.ogden",
     "Organ": ".model.organ",
     "Pressure": ".model.loads",
+    "Probe": ".model.probe",
     "Recording": ".model.recording",
+    "Retractor": ".model.retractor",
     "Scalpel": ".model.scalpel",
     "Section": ".model.section",
     "Simulation": ".model.simulation",

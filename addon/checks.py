@@ -71,6 +71,28 @@ class Coordinates:
         return array
 
 
+class Amount:
+    """An attribute that holds a finite number: above zero, or from `least` on, and up to `most`."""
+
+    def __init__(
+        self, name: str, unit: str, least: float | None = None, most: float = 1e9, first: float = math.nan
+    ) -> None:
+        self._name, self._unit, self._least, self._most, self._first = name, unit, least, most, first
+
+    def __set_name__(self, owner: type, attribute: str) -> None:
+        self._attribute = f"_{attribute}"
+
+    def __set__(self, instance: object, value: Any) -> None:
+        amount = positive(value, self._name, self._unit) if self._least is None else number(value, self._name)
+        if not (self._least or 0) <= amount <= self._most:
+            stated = f"{amount:g} {self._unit}".strip()
+            raise OrganCutError(f"{self._name} is {stated}. Give a value from {self._least or 0:g} to {self._most:g}.")
+        setattr(instance, self._attribute, amount)
+
+    def __get__(self, instance: object, owner: type | None = None) -> float:
+        return self if instance is None else getattr(instance, self._attribute, self._first)  # type: ignore[return-value]
+
+
 def direction_of(value: Any, name: str) -> Floats:
     """`value` as a unit vector."""
     vector = coordinates(value, name, (3,))

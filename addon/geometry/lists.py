@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, Records
 from ..compiled import inner, leaf
 
 
@@ -34,6 +34,17 @@ def with_room(items: Indices, needed: int) -> Indices:
     for i in range(len(items)):
         longer[i] = items[i]
     return longer
+
+
+@inner
+def grown(pool: Records, used: int, needed: int) -> Records:
+    """`pool`, or a longer one that starts with its first `used` items."""
+    if needed <= len(pool):
+        return pool
+    larger = np.empty(needed + needed // 2, pool.dtype)
+    for i in range(used):
+        larger[i] = pool[i]
+    return larger
 
 
 @leaf

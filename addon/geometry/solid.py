@@ -53,7 +53,7 @@ def solid_of(surface: Surface) -> Solid:
     lids = len(triangles) - len(sources)
     turned, sources = np.pad(turned, (0, lids)), np.pad(sources, (0, lids), constant_values=-1)
 
-    edges, uses, _ = _edges(triangles)
+    edges, uses, _ = edges_of(triangles)
     parts = components(len(triangles) + len(uses), np.arange(len(edges)) // 3, len(triangles) + edges)[: len(triangles)]
     corners = points[triangles] - used.mean(axis=0)
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
@@ -91,7 +91,7 @@ def _flat() -> OrganCutError:
     )
 
 
-def _edges(faces: Indices) -> tuple[Indices, Indices, Indices]:
+def edges_of(faces: Indices) -> tuple[Indices, Indices, Indices]:
     """The edge that leaves each corner (3m,), how often each edge is used, and each corner's direction on it, ±1."""
     tails, heads = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
     keys = np.minimum(tails, heads) * (faces.max() + 1) + np.maximum(tails, heads)
@@ -105,7 +105,7 @@ def _turn(faces: Indices, turned: Flags) -> Indices:
 
 def _weld_seams(surface: Surface, width: float) -> Indices:
     """Only vertices on open edges are welded, so that the closed lips of an earlier wound stay apart."""
-    edges, uses, _ = _edges(surface.faces)
+    edges, uses, _ = edges_of(surface.faces)
     is_open = uses[edges] == 1
     border = np.union1d(surface.faces.ravel()[is_open], np.roll(surface.faces, -1, axis=1).ravel()[is_open])
     welded = np.arange(len(surface.vertices))
@@ -119,7 +119,7 @@ def _weld_seams(surface: Surface, width: float) -> Indices:
 
 def _against_neighbours(faces: Indices, areas: Floats) -> Flags:
     """The faces to turn so that neighbours agree. In each patch the greater area stays as it is."""
-    edges, uses, directions = _edges(faces)
+    edges, uses, directions = edges_of(faces)
     shared = np.flatnonzero(uses[edges] == 2)
     first, second = shared[np.argsort(edges[shared], kind="stable")].reshape(-1, 2).T
     clash = directions[first] == directions[second]
@@ -139,7 +139,7 @@ def _against_neighbours(faces: Indices, areas: Floats) -> Flags:
 
 def _with_lids(points: Floats, faces: Indices) -> tuple[Floats, Indices]:
     """Close each hole with a fan around its centre."""
-    edges, _, directions = _edges(faces)
+    edges, _, directions = edges_of(faces)
     excess = np.bincount(edges, directions).astype(np.int64)
     ends = np.empty((len(excess), 2), np.int64)
     ends[edges] = np.sort(np.stack([faces.ravel(), np.roll(faces, -1, axis=1).ravel()], axis=1), axis=1)

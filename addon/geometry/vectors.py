@@ -23,6 +23,16 @@ def set_row(array: Floats, index: int, a: Vector) -> None:
 
 
 @leaf
+def vector_of(values: Floats) -> Vector:
+    return values[0], values[1], values[2]
+
+
+@leaf
+def write_vector(values: Floats, a: Vector) -> None:
+    values[0], values[1], values[2] = a
+
+
+@leaf
 def add_to_row(array: Floats, index: int, a: Vector) -> None:
     set_row(array, index, add(row(array, index), a))
 

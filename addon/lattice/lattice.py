@@ -38,6 +38,7 @@ class Lattice:
     revision: int = 0  # rises whenever the tissue changes
     wound_count: int = 0  # rises whenever a wound grows
     burn_count: int = 0  # rises whenever tissue is removed
+    stamps: Indices = field(default_factory=lambda: np.zeros(0, np.int64))  # (m,) the revision that last changed each
     attributes: dict[str, Floats] = field(default_factory=dict)  # each (m, ...); a new element has its parent's
 
     def rejoin(self, changed: Flags) -> None:
@@ -58,7 +59,7 @@ class Lattice:
         self.measure(changed)
         self.volumes = np.minimum(counted, scales * self.volumes)[kept]
         beside = np.isin(self.elements, self.elements[changed]).any(axis=1)
-        self.elements, self.centres = self.elements[kept], self.centres[kept]
+        self.elements, self.centres, self.stamps = self.elements[kept], self.centres[kept], self.stamps[kept]
         self.attributes = {name: values[kept] for name, values in self.attributes.items()}
         owners[:] = np.where(owners >= 0, np.cumsum(kept)[owners] - 1, -1)
         self.wound_count += 1
@@ -83,9 +84,12 @@ class Lattice:
         """Copy those nodes of the changed elements that the tissue no longer holds together."""
         loosened = np.zeros(len(self.nodes), bool)
         loosened[self.elements[changed]] = True
-        parents = copy_nodes(self.tissue, self.elements, loosened[self.elements].any(axis=1), loosened)
+        nearby = loosened[self.elements].any(axis=1)
+        parents = copy_nodes(self.tissue, self.elements, nearby, loosened)
         self.add_nodes(np.stack([parents, parents], axis=1))
         self.revision += 1
+        self.stamps = np.concatenate([self.stamps, np.zeros(len(nearby) - len(self.stamps), np.int64)])
+        self.stamps[nearby] = self.revision
 
     def add_nodes(self, parents: Indices) -> None:
         """Append a node midway between each pair (k, 2)."""

@@ -34,8 +34,28 @@ class Locator:
 def find_deformed(lattice: Lattice, positions: Floats, points: Floats) -> tuple[Indices, Floats]:
     """With the nodes at `positions`: the element whose tissue is at each point (k, 3), or -1, and its rest position."""
     owners = lattice.tissue.cells["element"][: lattice.tissue.counts[CELLS]].astype(np.int64)
-    tree = tree_of(positions[lattice.elements])
+    near = _near_box(
+        lattice.elements, positions, points.min(axis=0, initial=np.inf), points.max(axis=0, initial=-np.inf)
+    )
+    if len(near) == 0:
+        return np.full(len(points), -1), np.full((len(points), 3), np.nan)
+    tree = tree_of(positions[lattice.elements[near]])
+    tree = tree._replace(items=near[tree.items])
     return _find_deformed(lattice.tissue, owners, lattice.elements, lattice.nodes, positions, tree, points)
+
+
+@kernel
+def _near_box(elements: Indices, positions: Floats, low: Floats, high: Floats) -> Indices:
+    """The elements whose bounding boxes meet a box."""
+    sides = filled(len(positions), 0)
+    for node in range(len(positions)):
+        for axis in range(3):
+            sides[node] |= ((positions[node, axis] < low[axis]) + 2 * (positions[node, axis] > high[axis])) << 2 * axis
+    near, count = np.empty(len(elements), np.int64), 0
+    for e in range(len(elements)):
+        if not sides[elements[e, 0]] & sides[elements[e, 1]] & sides[elements[e, 2]] & sides[elements[e, 3]]:
+            near[count], count = e, count + 1
+    return near[:count]
 
 
 @kernel

@@ -19,6 +19,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Records, Vector
 from ..compiled import inner, kernel, leaf, wide
+from ..geometry.lists import grown
 from ..geometry.solid import Solid
 from ..geometry.vectors import ZERO, add, cross, mix, scale, sub
 
@@ -90,27 +91,17 @@ def places_of(t: Tissue, vertices: Indices | slice) -> Floats:
     return np.stack([chosen["x"], chosen["y"], chosen["z"]], axis=1)
 
 
-@inner
-def _grown(pool: Records, used: int, needed: int) -> Records:
-    if needed <= len(pool):
-        return pool
-    larger = np.empty(needed + needed // 2, pool.dtype)
-    for i in range(used):
-        larger[i] = pool[i]
-    return larger
-
-
 @kernel
 def reserve(t: Tissue, room: int) -> Tissue:
     """The same tissue, with room for `room` more of everything. The tuple passed in is then stale."""
     n = t.counts
     return Tissue(
-        _grown(t.vertices, n[VERTICES], n[VERTICES] + room),
-        _grown(t.edges, n[EDGES], n[EDGES] + room),
-        _grown(t.uses, n[USES], n[USES] + room),
-        _grown(t.faces, n[FACES], n[FACES] + room),
-        _grown(t.halves, 2 * n[FACES], 2 * (n[FACES] + room)),
-        _grown(t.cells, n[CELLS], n[CELLS] + room),
+        grown(t.vertices, n[VERTICES], n[VERTICES] + room),
+        grown(t.edges, n[EDGES], n[EDGES] + room),
+        grown(t.uses, n[USES], n[USES] + room),
+        grown(t.faces, n[FACES], n[FACES] + room),
+        grown(t.halves, 2 * n[FACES], 2 * (n[FACES] + room)),
+        grown(t.cells, n[CELLS], n[CELLS] + room),
         n,
     )
 
@@ -273,8 +264,8 @@ def outline(t: Tissue, cell: int) -> tuple[Indices, Indices]:
             edge = t.edges[t.uses[use].edge]
             if edge.mark != mark:
                 if max(edge_count, vertex_count) + 2 > len(edges):
-                    edges = _grown(edges, edge_count, 2 * len(edges))
-                    vertices = _grown(vertices, vertex_count, 2 * len(vertices))
+                    edges = grown(edges, edge_count, 2 * len(edges))
+                    vertices = grown(vertices, vertex_count, 2 * len(vertices))
                 edge.mark, edges[edge_count] = mark, t.uses[use].edge
                 edge_count += 1
                 for vertex in (edge.a, edge.b):

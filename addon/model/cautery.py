@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..checks import positive
+from ..checks import Amount, Coordinates
 from ..cutting.burn import burn
 from .organ import Organ
-from .tool import Tool, checked_pose
+from .tool import Engagement, Tool, checked_pose
 
 STRIDE = 0.4  # radii: the tip burns again once it has moved this far through the tissue, or has stopped
 
@@ -20,37 +20,23 @@ class Cautery(Tool):
     `removed_mass` is all that it has burnt away, in kg.
     """
 
+    radius = Amount("The cautery's radius", "m")
+    position = Coordinates("The cautery's position", (3,))
+    wounds = True
+
     def __init__(self, radius: float, position: ArrayLike, active: bool = True) -> None:
         self.radius, self.position, self.active = radius, position, active
         self.removed_mass = 0.0
         self.arrive()
 
-    @property
-    def radius(self) -> float:
-        return self._radius
-
-    @radius.setter
-    def radius(self, value: float) -> None:
-        self._radius = positive(value, "The cautery's radius", "m")
-
-    @property
-    def position(self) -> Floats:
-        return self._position
-
-    @position.setter
-    def position(self, value: ArrayLike) -> None:
-        self._position = checked_pose(value, "The cautery's position", (3,))
-
     def engage(self, organ: Organ) -> _Burning:
         return _Burning(self, organ, self._reached)
 
     def arrive(self) -> None:
-        self._reached = checked_pose(self._position, "The cautery's position", (3,))
+        self._reached = checked_pose(self.position, "The cautery's position", (3,))
 
 
-class _Burning:
-    blade = None
-
+class _Burning(Engagement):
     def __init__(self, cautery: Cautery, organ: Organ, position: Floats) -> None:
         self._cautery, self._organ = cautery, organ
         self._start = self._seen = position  # where the next burn starts, and where the tip was a step ago

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Indices
-from ..checks import coordinates, number, positive
+from ..checks import Amount, coordinates, number, positive
+from ..contact.encounter import Toucher
 from ..cutting.lineage import Lineage, trace
 from ..cutting.skin import Skin, Skinner
 from ..errors import OrganCutError
@@ -32,6 +33,7 @@ from .section import Section, section_of
 from .selection import Selection, Where, select
 
 LEAST_ELEMENTS, MOST_ELEMENTS = 6, 2_000_000
+MOST_FRICTION = 100.0
 JUST_OUTSIDE = 0.1  # of the organ's size: how far from the tissue a queried point may lie
 
 Derived = TypeVar("Derived")
@@ -43,9 +45,15 @@ class Organ:
     density is in kg/m³. `elements` is a budget that the first count comes near. damping is in s.
     With `under_gravity`, the modelled shape is taken to carry its weight already, and so does not slump.
 
+    toughness, in J/m², is the work that a scalpel with resistance does for each area that it sweeps; the default is
+    liver's. friction acts between tissues. Without `self_contact` the organ's own parts pass through each other.
+
     A `where` maps rest positions (n, 3) to n booleans. For the surface it may instead be the booleans
     themselves, one for each vertex that the organ was made with.
     """
+
+    toughness = Amount("The toughness", "J/m²")
+    friction = Amount("The organ's friction", "", least=0.0, most=MOST_FRICTION)
 
     def __init__(
         self,
@@ -53,10 +61,15 @@ class Organ:
         material: Law,
         density: float = 1060.0,
         elements: int = 10_000,
+        toughness: float | None = None,
         *,
         damping: float = 0.0,
         under_gravity: bool = False,
+        friction: float = 0.2,
+        self_contact: bool = True,
     ) -> None:
+        self.toughness = 200.0 if toughness is None else toughness
+        self.friction, self.self_contact = friction, self_contact
         if not isinstance(surface, Surface):
             raise OrganCutError(
                 f"An organ is made from a Surface, not a {type(surface).__name__}. Use read_surface or Surface."
@@ -73,6 +86,7 @@ class Organ:
         self._skinner = Skinner(surface, solid, self._lattice)
         self._derived: dict[str, tuple[int, Any]] = {}
         self.body = Body(self._lattice, material, density)  # the solver's view; not part of the stable interface
+        self.toucher = Toucher(self.body)  # nor is this
         self.damping = damping
         self.holds: list[Hold] = []  # supports too. Remove one to let go.
         self.loads: list[Load | Pressure] = []
@@ -161,6 +175,10 @@ class Organ:
     def lineage(self) -> Lineage:
         """Where each face and vertex of `surface` came from."""
         return self._kept("lineage", lambda: trace(self._skin(), self._skinner.surface, self._face_tree))
+
+    def vertex_weights(self) -> tuple[Indices, Floats]:
+        """The element (n,) that each vertex of `surface` rides in, and the weights (n, 4) of its nodes."""
+        return self._skin().elements, self._skin().weights
 
     def lattice_mesh(self) -> tuple[Floats, Indices]:
         """The present positions of the nodes (n, 3), and the tetrahedra (m, 4)."""

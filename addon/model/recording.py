@@ -12,6 +12,7 @@ from ..arrays import Floats
 from ..checks import coordinates
 from ..errors import OrganCutError
 from .organ import Organ
+from .tool import Tool
 
 TIME = "time (s)"
 _COMPONENTS = {"xx": (0, 0), "yy": (1, 1), "zz": (2, 2), "xy": (0, 1), "yz": (1, 2), "xz": (0, 2)}
@@ -27,9 +28,9 @@ class Marker:
 class Recording:
     """Made by `Simulation.record`. It has one row for each `step` and `settle` since."""
 
-    def __init__(self, organs: list[Organ]) -> None:
+    def __init__(self, organs: list[Organ], tools: list[Tool]) -> None:
         self.markers: list[Marker] = []
-        self._organs = organs
+        self._organs, self._tools = organs, tools
         self._labels: dict[object, str] = {}
         self._rows: list[dict[str, float]] = []
 
@@ -53,12 +54,14 @@ class Recording:
         self._rows.append({TIME: time, **dict(self._reactions()), **dict(self._marked())})
 
     def _reactions(self) -> Iterator[tuple[str, float]]:
-        for organ in self._organs:
-            for member in (*organ.holds, *organ.loads):
-                label = self._label(member, member.name)
-                yield from (
-                    (f"{label} force {axis} (N)", value) for axis, value in zip("xyz", member.reaction, strict=True)
-                )
+        forces: list[tuple[str, Floats]] = [
+            (self._label(member, member.name), member.reaction)
+            for organ in self._organs
+            for member in (*organ.holds, *organ.loads)
+        ]
+        forces += [(self._label(tool, tool.name), tool.force) for tool in self._tools]
+        for label, force in forces:
+            yield from ((f"{label} force {axis} (N)", value) for axis, value in zip("xyz", force, strict=True))
 
     def _marked(self) -> Iterator[tuple[str, float]]:
         for marker in self.markers:

@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..checks import Amount, Coordinates
+from ..contact.edge import Edge, stations
+from ..contact.parts import Part, Studs
 from ..cutting.stroke import Stroke
 from ..errors import OrganCutError
 from .organ import Organ
-from .tool import Tool, checked_pose
+from .tool import Engagement, Tool, checked_pose
 
 STAB_ANGLE = math.radians(15)  # a movement this near the direction of the point is a stab
+MOST_ROWS = 8  # of studs, from the edge to the spine
+FLAT_DEPTH = 0.3  # elements: see SAMPLE
+SOFTNESS = 0.1  # of the flats' contact. Near the edge both lips ride in one element, which a firm wedge would burst.
 
 
 class Scalpel(Tool):
@@ -21,12 +28,28 @@ class Scalpel(Tool):
 
     `back`, (3,) in m, leads from the edge across the blade to its spine. Pushed in point first, the blade
     makes a slit that wide. In any other movement only the edge cuts.
+
+    With `resistance`, tissue dents until the force on the edge reaches the organ's toughness times the length of
+    edge in it, times 1 + `friction` for the rubbing of the bevel. A blade with a back then cuts only edge first.
+    With `flat_pushes`, the two sides of such a blade, `thickness` metres apart at the spine, push tissue aside
+    and rub on it; None does as `resistance` does. With neither, no force acts, and the cut lies exactly on the path.
     """
 
-    def __init__(self, edge: ArrayLike, resistance: bool = False, back: ArrayLike = (0, 0, 0)) -> None:
-        if resistance:
-            raise OrganCutError("A scalpel that meets resistance is not modelled. Leave `resistance` off.")
-        self.edge, self.back = edge, back
+    back = Coordinates("The scalpel's back", (3,))
+    thickness = Amount("The scalpel's thickness", "m", least=0.0)
+    wounds = True
+
+    def __init__(
+        self,
+        edge: ArrayLike,
+        resistance: bool = False,
+        back: ArrayLike = (0, 0, 0),
+        friction: float = 0.0,
+        thickness: float = 4e-4,
+        flat_pushes: bool | None = None,
+    ) -> None:
+        self.edge, self.back, self.thickness, self.friction = edge, back, thickness, friction
+        self.resistance, self.flat_pushes = resistance, flat_pushes
         self.arrive()
 
     @property
@@ -40,23 +63,12 @@ class Scalpel(Tool):
             raise OrganCutError("The scalpel's edge has no length. Give two different points.")
         self._edge = edge
 
-    @property
-    def back(self) -> Floats:
-        return self._back
-
-    @back.setter
-    def back(self, value: ArrayLike) -> None:
-        self._back = checked_pose(value, "The scalpel's back", (3,))
-
-    @property
-    def resistance(self) -> bool:
-        return False
-
     def outline(self) -> Floats:
         """The heel, the point, and where the slope up from the point meets the spine; (3, 3)."""
         point, heel = checked_pose(self._edge, "The scalpel's edge", (2, 3))  # it may have been changed in place
-        rise = min(1.0, float(np.linalg.norm(self._back) / (np.linalg.norm(heel - point) + 1e-300)))
-        return np.stack([heel, point, point + self._back + rise * (heel - point)])
+        back = checked_pose(self.back, "The scalpel's back", (3,))
+        rise = min(1.0, float(np.linalg.norm(back) / (np.linalg.norm(heel - point) + 1e-300)))
+        return np.stack([heel, point, point + back + rise * (heel - point)])
 
     def engage(self, organ: Organ) -> _Cutting:
         return _Cutting(self, organ, self._reached)
@@ -65,9 +77,11 @@ class Scalpel(Tool):
         self._reached = self.outline()
 
 
-class _Cutting:
+class _Cutting(Engagement):
     def __init__(self, scalpel: Scalpel, organ: Organ, outline: Floats) -> None:
-        self._scalpel, self._body, self._outline = scalpel, organ.body, outline
+        self._scalpel, self._organ, self._body, self._outline = scalpel, organ, organ.body, outline
+        self._resisted = {stabs: Edge(organ.body.lattice) for stabs in (False, True)}
+        self._resisting: Edge | None = None  # in the present step
         self._edge = Stroke(organ.body.lattice, outline[[1, 0]], organ.body.positions)
         self._stab = Stroke(organ.body.lattice, outline[[1, 2]], organ.body.positions)
 
@@ -75,13 +89,63 @@ class _Cutting:
     def blade(self) -> Floats | None:
         return self._edge.blade
 
+    def parts(self) -> Sequence[Part]:
+        scalpel, before, after = self._scalpel, self._outline, self._scalpel.outline()
+        parts: list[Part] = []
+        self._resisting = None
+        if scalpel.resistance:
+            loaded = self._resisted[True].is_stuck and np.array_equal(before, after)
+            stabs = loaded or _stabs(before, after)
+            ends, toughness = [1, 2] if stabs else [1, 0], self._organ.toughness * (1 + scalpel.friction)
+            self._resisting = self._resisted[stabs]
+            self._resisting.aim(before[ends], after[ends], np.zeros(3) if stabs else -_axes(after)[0], toughness)
+            self._resisted[not stabs] = Edge(self._body.lattice)
+            parts.append(self._resisting)
+        if (scalpel.resistance if scalpel.flat_pushes is None else scalpel.flat_pushes) and _axes(after)[0].any():
+            parts.append(self._flats(before, after))
+        return parts
+
     def catch_up(self) -> None:
         before, after, body = self._outline, self._scalpel.outline(), self._body
-        move, forward = after[1] - before[1], after[1] - after[0]
-        stabs = move @ forward > math.cos(STAB_ANGLE) * np.linalg.norm(move) * np.linalg.norm(forward)
-        if stabs and self._scalpel.back.any():
+        self._outline, resisting, self._resisting = after, self._resisting, None
+        if resisting is not None and resisting.is_stuck:
+            return
+        if _stabs(before, after):
             self._stab.follow(after[[1, 2]], body.positions)
         else:
             self._stab = Stroke(body.lattice, after[[1, 2]], body.positions)
         self._edge.follow(after[[1, 0]], body.positions)
-        self._outline = after
+
+    def _flats(self, before: Floats, after: Floats) -> Part:
+        """Studs on both sides of a wedge from the edge to the spine, where the organ is."""
+        size, (backward, aside) = self._organ.element_size, _axes(after)
+        width = (after[2] - after[1]) @ backward
+        numbers, shares = stations(after[[1, 0]], self._body.positions, size / 2)
+        rows = min(MOST_ROWS, math.ceil(2 * width / size))
+        side, row, station = np.indices((2, rows, len(numbers))).reshape(3, -1)
+        depths, signs = (row[:, None] + 1) / rows, 2.0 * side[:, None] - 1
+
+        def studs(outline: Floats) -> Floats:
+            backward, aside = _axes(outline)
+            wedge = width * backward + signs * self._scalpel.thickness / 2 * aside
+            return outline[1] + shares[station] * (outline[0] - outline[1]) + depths * wedge
+
+        keys, area = (numbers[station] * MOST_ROWS + row) * 2 + side, SOFTNESS * width / rows * size / 2
+        return Studs(studs(before), studs(after), signs * aside, keys, area, FLAT_DEPTH * size)
+
+
+def _stabs(before: Floats, after: Floats) -> bool:
+    """Whether a blade with a back moves point first, between two outlines."""
+    move, forward = after[1] - before[1], after[1] - after[0]
+    ahead = move @ forward > math.cos(STAB_ANGLE) * np.linalg.norm(move) * np.linalg.norm(forward)
+    return bool(ahead and (after[2] != after[1]).any())
+
+
+def _axes(outline: Floats) -> tuple[Floats, Floats]:
+    """Unit vectors from the edge to the spine, and out of the flat. Both are zero for a blade with no back."""
+    along = outline[0] - outline[1]
+    aside = np.cross(along, outline[2] - outline[1])
+    if np.linalg.norm(aside) <= 1e-12 * (along @ along):
+        return np.zeros(3), np.zeros(3)
+    aside /= np.linalg.norm(aside)
+    return np.cross(aside, along / np.linalg.norm(along)), aside

@@ -4,27 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from itertools import count
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..checks import Coordinates, positive
+from ..contact.edge import Edge
+from ..contact.encounter import SETTLING, STEPPING, Encounter, Engaged, Patience, pair_name
+from ..contact.maps import ContactMap, contact_map
+from ..contact.springs import Pair, add_tool_forces
 from ..cutting.burn import burn
 from ..cutting.fronts import LIVE, STATIC, refine_fronts
 from ..cutting.stroke import TOLERANCE, Stroke
 from ..errors import OrganCutError
 from ..solver.dynamics import advance
+from ..solver.group import Group
+from ..solver.leash import Leash
 from ..solver.loads import Loading
 from ..solver.newton import Report
-from ..solver.statics import refuse_to_drift, settle
+from ..solver.statics import settle
+from .groups import neighbours
 from .hold import refine_holds
 from .organ import Organ
 from .recording import Recording
 from .tool import Engagement, Tool, checked_pose
 
 OPEN_STROKES = 8  # how many strokes of `cut` may be under way at once, and each still be gone on with
+Solve = tuple[Group, Loading, Encounter]
 
 
 class Simulation:
@@ -40,6 +50,10 @@ class Simulation:
         self.report = Report()  # of the last `step` or `settle`
         self.recordings: list[Recording] = []  # remove one to stop it
         self._engagements: dict[tuple[Tool, Organ], Engagement] = {}
+        self._groups: dict[tuple[Organ, ...], Group] = {}
+        self._names: WeakKeyDictionary[Organ | Tool, int] = WeakKeyDictionary()
+        self._unused_names = count(1)
+        self._last_parts: list[Engaged] = []
         self._open_strokes: list[tuple[Floats, dict[Organ, Stroke]]] = []
         self._refined: dict[Organ, tuple[int, int]] = {}
 
@@ -52,15 +66,18 @@ class Simulation:
         self._prestress()
         for organ in self.organs:
             self._refine_live(organ)
-        loadings = self._loadings()
+        loadings, parts = self._loadings(), self._parts()
+        members = neighbours(self.organs, loadings, [engaged.part for engaged in parts], dt)
+        solves = self._solves(members, loadings, parts, STEPPING)
         with self._all_or_nothing():
-            reports = [advance(organ.body, loading, dt) for organ, loading in zip(self.organs, loadings, strict=True)]
+            reports = [advance(*solve, dt) for solve in solves]
         self.time += dt
-        self._conclude(loadings, reports)
-        self._move_tools()
+        self._conclude(loadings, solves, reports)
+        self._move_tools(self.tools)
 
     def settle(self) -> None:
-        """Go to static equilibrium. Tools that were moved first act on the present shape, and then no more.
+        """Go to static equilibrium. A scalpel or a cautery that was moved first acts on the present shape, with no
+        resistance, and then no more. Other tools push their way to their new places.
 
         The lattice is refined where cuts end and at holds, further than by `step`, so later steps are slower.
         """
@@ -70,27 +87,35 @@ class Simulation:
     def settling(self) -> Generator[float, None, None]:
         """`settle`, a little at a time. Yields the share that is done; closing it early leaves the organs unmoved."""
         self._engage()
-        for organ in self.organs:
-            refuse_to_drift(organ.body, organ.loading(self.gravity))
+        if all(tool.wounds for tool in self.tools) and len(self.organs) == 1 and self.organs[0].body.pieces.max() == 0:
+            Leash(Group([self.organs[0].body]), self._loadings()[0], 0.0)  # refuses before anything is refined
         for organ in self.organs:
             if organ.body.slip is None:  # refining there would upset the balance of a pre-stress
                 refine_holds(organ.body.lattice, organ.holds)
         self._prestress()
-        self._move_tools()
+        self._move_tools([tool for tool in self.tools if tool.wounds])
         for organ in self.organs:
             yield 0.0
             refine_fronts(organ.body.lattice, STATIC, organ.body.positions)
-        loadings, reports = self._loadings(), []
+        loadings, parts = self._loadings(), [engaged for engaged in self._parts() if not isinstance(engaged.part, Edge)]
+        solves = self._solves([list(range(len(self.organs)))], loadings, parts, SETTLING)
         with self._all_or_nothing():
-            for index, (organ, loading) in enumerate(zip(self.organs, loadings, strict=True)):
-                refuse_to_drift(organ.body, loading)
-                reports.append((yield from settle(organ.body, loading, index / len(loadings), 1 / len(loadings))))
-        self._engagements = {}
-        self._conclude(loadings, reports)
+            report = yield from settle(*solves[0])
+        self._engagements = {pair: engagement for pair, engagement in self._engagements.items() if not pair[0].wounds}
+        self._conclude(loadings, solves, [report])
+        self._move_tools([tool for tool in self.tools if not tool.wounds])
+
+    def contact_map(self, organ: Organ) -> ContactMap:
+        """The contact pressure at the end of the last `step` or `settle`, and the gap, at the vertices of `surface`."""
+        if organ not in self.organs:
+            raise OrganCutError("The organ is not in the simulation. Give one of its organs.")
+        others = [other.toucher for other in self.organs if other is not organ]
+        parts = [engaged.part for engaged in self._last_parts if engaged.toucher is organ.toucher]
+        return contact_map(organ.toucher, others, parts, *organ.vertex_weights())
 
     def record(self) -> Recording:
-        """From now on, note the reactions of all holds and loads, and any markers, after each step and settle."""
-        self.recordings.append(Recording(self.organs))
+        """From now on, note the forces of all holds, loads and tools, and any markers, after each step and settle."""
+        self.recordings.append(Recording(self.organs, self.tools))
         return self.recordings[-1]
 
     def cut(self, before: ArrayLike, after: ArrayLike) -> None:
@@ -142,7 +167,51 @@ class Simulation:
                 stack.enter_context(organ.body.all_or_nothing())
             yield
 
-    def _conclude(self, loadings: Sequence[Loading], reports: Sequence[Report]) -> None:
+    def _parts(self) -> list[Engaged]:
+        for organ in self.organs:
+            toucher = organ.toucher
+            toucher.name, toucher.friction, toucher.touches_itself = (
+                self._name(organ),
+                organ.friction,
+                organ.self_contact,
+            )
+        return [
+            Engaged(
+                organ.toucher,
+                part,
+                Pair(pair_name(self._name(tool), self._name(organ)), self.tools.index(tool), tool.friction, 1.0),
+            )
+            for (tool, organ), engagement in self._engagements.items()
+            for part in engagement.parts()
+        ]
+
+    def _name(self, member: Organ | Tool) -> int:
+        if member not in self._names:
+            self._names[member] = next(self._unused_names)
+        return self._names[member]
+
+    def _solves(
+        self, members: list[list[int]], loadings: Sequence[Loading], parts: list[Engaged], patience: Patience
+    ) -> list[Solve]:
+        """members: the numbers of the organs in each group."""
+        groups, solves, self._last_parts = {}, [], parts
+        for numbers in members:
+            organs = tuple(self.organs[number] for number in numbers)
+            groups[organs] = group = self._groups.get(organs) or Group([organ.body for organ in organs])
+            group.update()
+            touchers = [organ.toucher for organ in organs]
+            encounter = Encounter(group, touchers, [part for part in parts if part.toucher in touchers], patience)
+            solves.append((group, group.loading([loadings[number] for number in numbers]), encounter))
+        self._groups = groups
+        return solves
+
+    def _conclude(self, loadings: Sequence[Loading], solves: Sequence[Solve], reports: Sequence[Report]) -> None:
+        forces = np.zeros((len(self.tools), 4))
+        for _, _, encounter in solves:
+            encounter.conclude()
+            add_tool_forces(encounter.contacts, forces)
+        for tool, felt in zip(self.tools, forces, strict=True):
+            tool.feel(felt[:3], float(felt[3]))
         for organ, loading in zip(self.organs, loadings, strict=True):
             for hold, anchor in zip(organ.holds, loading.anchors, strict=True):
                 hold.record(anchor)
@@ -168,11 +237,12 @@ class Simulation:
             for organ in organs
         }
 
-    def _move_tools(self) -> None:
-        for tool in self.tools:
+    def _move_tools(self, tools: Sequence[Tool]) -> None:
+        for tool in tools:
             tool.arrive()
-        for engagement in self._engagements.values():
-            engagement.catch_up()
+        for (tool, _), engagement in self._engagements.items():
+            if tool in tools:
+                engagement.catch_up()
 
 
 def _organs(values: Any) -> list[Organ]:

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Floats, Indices
 from ..lattice.lattice import Lattice
 from ..materials.law import Law
+from .coarse import coarse_space
 from .discretization import discretize, part_of
 from .elasticity import Elasticity
 from .newton import Newton
@@ -98,10 +99,6 @@ class Body:
         self.lattice.attributes[SHARES] = shares
         self.laws, self.densities = [*self.laws, law], [*self.densities, density]
 
-    def sum_over_pieces(self, values: Floats) -> Floats:
-        """From (n, 3) to (pieces, 3)."""
-        return np.stack([np.bincount(self.pieces, column) for column in values.T], axis=1)
-
     def newton_with(self, stand_in: Callable[[Law], Law]) -> Newton:
         """A solver for the same lattice, with another law for each material."""
         return self._solver([stand_in(law) for law in self.laws])[0]
@@ -126,7 +123,8 @@ class Body:
             materials.append(
                 Elasticity(mesh if share is None else part_of(mesh, share), members, law, lattice.centres[members])
             )
-        return Newton(lattice, mesh, materials), masses
+        space = coarse_space(lattice.nodes, mesh, lattice.element_size)
+        return Newton(mesh, materials, space, lattice.element_size), masses
 
     def _current(self) -> _Derived:
         # A cut that adds no node or element leaves the mechanics as they were.

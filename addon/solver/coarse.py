@@ -7,14 +7,15 @@ are. Only positions and neighbours are used, so any tetrahedra will do.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices
-from ..compiled import arithmetic, inner, kernel, leaf, wide
+from ..arrays import Floats, Indices, Records
+from ..compiled import arithmetic, kernel, leaf, wide
 from ..geometry.lists import counting, filled, join, root
-from ..geometry.vectors import scale
+from ..geometry.vectors import row, scale
 from ..materials.tensors import row_of
 from .discretization import Discretization
 from .matrix import Matrix
@@ -22,7 +23,13 @@ from .matrix import Matrix
 NARROWEST = 3.0  # the coarse grid's spacing, in elements, for a small lattice
 SMALL_LATTICE = 2500  # nodes; beyond this the spacing grows, to keep the factorization cheap
 NEGLIGIBLE = 1e-9  # a weight
+DRIFT = 0.7  # of a coarse node's stiffness: contacts that change it by less are not worth a new factor
 RIDGE = 1e-9  # of the diagonal: coarse nodes with few fine ones depend on each other
+
+
+class Space(NamedTuple):
+    parents: Indices  # (n, 4) coarse nodes
+    weights: Floats  # (n, 4)
 
 
 class Coarse(NamedTuple):
@@ -34,8 +41,7 @@ class Coarse(NamedTuple):
     work: Floats  # (3c,)
 
 
-def coarse_level(nodes: Floats, mesh: Discretization, element_size: float) -> Coarse:
-    """The coarse space of a lattice. Call `factorize` before using it."""
+def coarse_space(nodes: Floats, mesh: Discretization, element_size: float) -> Space:
     low, extent = nodes.min(axis=0), np.ptp(nodes, axis=0)
     spacing = NARROWEST * element_size * max(1.0, len(nodes) / SMALL_LATTICE) ** 0.18
     shape = np.rint(extent / spacing).clip(1).astype(np.int64)
@@ -47,12 +53,44 @@ def coarse_level(nodes: Floats, mesh: Discretization, element_size: float) -> Co
     heads = np.flatnonzero(sets == np.arange(len(sets)))
     numbers = np.empty(len(sets), np.int64)
     numbers[heads[np.argsort(keys.ravel()[heads], kind="stable")]] = np.arange(len(heads))
-    parents = numbers[sets].reshape(-1, 4)
-    firsts = 3 * np.repeat(_first_neighbours(parents, len(heads), mesh.starts, mesh.columns), 3)
-    ends = np.cumsum(np.arange(len(firsts)) - firsts + 1)
-    return Coarse(
-        parents, weights, firsts, ends - 1 - np.arange(len(firsts)), np.empty(ends[-1]), np.empty(len(firsts))
-    )
+    return Space(numbers[sets].reshape(-1, 4), weights)
+
+
+def joined_spaces(spaces: Sequence[Space]) -> Space:
+    firsts = np.cumsum([0] + [space.parents.max() + 1 for space in spaces])
+    parents = [space.parents + first for space, first in zip(spaces, firsts, strict=False)]
+    return Space(np.concatenate(parents), np.concatenate([space.weights for space in spaces]))
+
+
+class CoarseLevel:
+    """Keeps the projected matrix apart from its factor, since contacts change more often than the tissue does."""
+
+    def __init__(self, space: Space, mesh: Discretization) -> None:
+        count = space.parents.max() + 1
+        self._space, self._reach = space, _first_neighbours(space.parents, count, mesh.starts, mesh.columns)
+        self._bare, self.factored = self._skyline(self._reach), self._skyline(self._reach)
+        self._linked = np.full(count, np.nan)  # the stiffness that links gave each coarse node, when it was factored
+
+    def project(self, matrix: Matrix) -> None:
+        _project(self._bare, matrix)
+        self._linked.fill(np.nan)
+
+    def factorize_with(self, links: Records) -> bool:
+        """Factorize again, unless the links are much as they were. False if it is not positive definite."""
+        reach, linked = self._reach.copy(), np.zeros_like(self._linked)
+        if not _survey(self._bare, links, self._linked, reach, linked):
+            return True
+        if not np.array_equal(3 * reach, self.factored.firsts[::3]):
+            self.factored = self._skyline(reach)
+        sound = _factorize(self._bare, links, self.factored)
+        self._linked = linked if sound else np.full_like(linked, np.nan)
+        return sound
+
+    def _skyline(self, reach: Indices) -> Coarse:
+        firsts = 3 * np.repeat(reach, 3)
+        rows = np.arange(len(firsts))
+        ends = np.cumsum(rows - firsts + 1)
+        return Coarse(*self._space, firsts, ends - 1 - rows, np.empty(ends[-1]), np.empty(len(firsts)))
 
 
 @kernel
@@ -100,14 +138,62 @@ def _first_neighbours(parents: Indices, count: int, starts: Indices, columns: In
     return firsts
 
 
+@leaf
+def _coarse_weights(coarse: Coarse, links: Records, k: int, parents: Indices, weights: Floats) -> int:
+    """List the coarse nodes that a link joins, with their weights, and count them."""
+    link, count = links[k], 0
+    for i in range(link.count):
+        for corner in range(4):
+            parent, weight = coarse.parents[link.nodes[i], corner], coarse.weights[link.nodes[i], corner]
+            if weight >= NEGLIGIBLE:
+                slot = 0
+                while slot < count and parents[slot] != parent:
+                    slot += 1
+                if slot == count:
+                    parents[slot], weights[slot], count = parent, 0.0, count + 1
+                weights[slot] += weight * link.weights[i]
+    return count
+
+
 @kernel
-def factorize(coarse: Coarse, matrix: Matrix) -> bool:
-    """Project the matrix on the coarse space and factorize it. False if it is not positive definite."""
-    _project(coarse, matrix)
+def _survey(bare: Coarse, links: Records, before: Floats, reach: Indices, linked: Floats) -> bool:
+    """Fill in how far back the links reach, and the stiffness that they add. True if that has changed much."""
+    parents, weights = np.empty(32, np.int64), np.empty(32)
+    for k in range(len(links)):
+        count, s = _coarse_weights(bare, links, k, parents, weights), links[k].stiffness
+        least = len(reach)
+        for i in range(count):
+            least = min(least, parents[i])
+        for i in range(count):
+            reach[parents[i]] = min(reach[parents[i]], least)
+            linked[parents[i]] += weights[i] * weights[i] * (s[0, 0] + s[1, 1] + s[2, 2])
+    for node in range(len(linked)):
+        own = 0.0
+        for i in range(3 * node, 3 * node + 3):
+            own += abs(bare.factor[bare.offsets[i] + i])
+        if not abs(linked[node] - before[node]) <= DRIFT * (own + min(linked[node], before[node])):
+            return True
+    return False
+
+
+@kernel
+def _factorize(bare: Coarse, links: Records, coarse: Coarse) -> bool:
+    for i in range(len(bare.firsts)):
+        for j in range(coarse.firsts[i], i + 1):
+            coarse.factor[coarse.offsets[i] + j] = bare.factor[bare.offsets[i] + j] if j >= bare.firsts[i] else 0.0
+    parents, weights = np.empty(32, np.int64), np.empty(32)
+    for k in range(len(links)):
+        count = _coarse_weights(bare, links, k, parents, weights)
+        for a in range(count):
+            for b in range(count):
+                if parents[b] <= parents[a]:
+                    for i in range(3):
+                        entries = scale(row(links[k].stiffness, i), weights[a] * weights[b])
+                        _add_entries(coarse, 3 * parents[a] + i, 3 * parents[b], entries)
     return _cholesky(coarse)
 
 
-@inner
+@kernel
 def _project(coarse: Coarse, matrix: Matrix) -> None:
     count, materials = len(coarse.firsts) // 3, len(matrix.bulk)
     for i in range(len(coarse.factor)):

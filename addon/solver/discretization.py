@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,35 @@ def part_of(mesh: Discretization, share: Floats) -> Discretization:
         mesh.starts,
         mesh.columns,
         mesh.blocks[members],
+    )
+
+
+def joined_meshes(meshes: Sequence[Discretization]) -> Discretization:
+    """Several as one, numbered on from each to the next."""
+    parts, nodes, blocks = [], 0, 0
+    for mesh in meshes:
+        parts.append(
+            mesh._replace(
+                elements=mesh.elements + nodes,
+                starts=mesh.starts[1 if nodes else 0 :] + np.uint32(blocks),
+                columns=mesh.columns + np.uint32(nodes),
+                blocks=mesh.blocks + np.uint32(blocks),
+            )
+        )
+        nodes, blocks = nodes + len(mesh.node_weights), blocks + len(mesh.columns)
+    return Discretization(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def placed_in(whole: Discretization, part: Discretization, first_node: int) -> Discretization:
+    """A part of one of the meshes that were joined, in the numbers of the whole."""
+    node_weights = np.full(len(whole.node_weights), NO_WEIGHT)
+    node_weights[first_node : first_node + len(part.node_weights)] = part.node_weights
+    return part._replace(
+        elements=part.elements + first_node,
+        node_weights=node_weights,
+        starts=whole.starts,
+        columns=whole.columns,
+        blocks=part.blocks + whole.starts[first_node],
     )
 
 

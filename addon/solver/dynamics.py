@@ -4,96 +4,110 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
-from ..arrays import Flags, Floats
+from ..arrays import Floats, Indices, Records
 from ..errors import OrganCutError
 from .anchors import pull
-from .body import Body, State
-from .history import recall, remember
+from .body import State
+from .contacts import compression, ends_of, measure
+from .group import Group
 from .loads import Loading
-from .newton import FORCING, JOLTED, Point, Problem, Report
+from .newton import FORCING, JOLTED, Newton, Point, Problem, Report
 from .recovery import is_worth_untangling, untangle
+from .touch import Touch
 
 ACCURACY = 0.01  # of the motion in a step, measured in the norm of the Hessian
+PUSH_ACCURACY = 0.03  # of the contacts' forces
 AT_REST = 1e-5  # of the strain: the accuracy that is enough however little the tissue moves
 MOST_ITERATIONS = 12
 MOST_LINEAR_ITERATIONS = 400
 FAR_OFF = 300.0  # a step that ends this many tolerances from its answer has failed
-HALVINGS = 3
+LEAST_SHARE = 1 / 8  # of a step, that it is halved to
 
 
-def unheld(body: Body, loading: Loading) -> Flags:
-    """(pieces, 3): the axes along which each piece is free to move as a whole."""
-    free = np.ones((body.pieces.max() + 1, 3), bool)
-    for anchor in loading.anchors:
-        free[body.pieces[body.lattice.elements[anchor.elements, 0]]] &= anchor.axes == 0
-    return free
+def advance(group: Group, loading: Loading, touch: Touch, dt: float, first: float = 0.0, share: float = 1.0) -> Report:
+    """Move a group on by `dt` seconds. A step that fails is taken again as two halves.
 
-
-def advance(body: Body, loading: Loading, dt: float, halvings: int = HALVINGS) -> Report:
-    """Move a body on by `dt` seconds. A step that fails is taken again as two halves."""
-    before = body.state
-    displacement, report = _step(body, loading, dt)
+    In this time the tools go a `share` of their way, from `first`.
+    """
+    before = group.state
+    end, displacement, report = _step(group, loading, touch, dt, (first, first + share))
     # Smaller steps are no help to tissue that is being crushed.
-    if report.residual > FAR_OFF and halvings and not (math.isfinite(report.residual) and body.tangle):
-        halfway = loading.part_way(body.lattice.elements, before.displacement, 0.5)
-        return report.then(advance(body, halfway, dt / 2, halvings - 1) + advance(body, loading, dt / 2, halvings - 1))
+    if report.residual > FAR_OFF and share > LEAST_SHARE and not (math.isfinite(report.residual) and group.tangle):
+        halfway, half = loading.part_way(group.newton.mesh.elements, before.displacement, 0.5), share / 2
+        early = advance(group, halfway, touch, dt / 2, first, half)
+        return report.then(early + advance(group, loading, touch, dt / 2, first + half, half))
     if not math.isfinite(report.residual):
         raise OrganCutError(
             f"The step failed, even in parts of {dt:.3g} s, because the forces grew past what can be computed. "
             "The organ is as it was. Check gravity, the loads, the stiffness and how far the holds have moved."
         )
-    velocity = (displacement - before.displacement) * ((body.masses > 0) / dt)[:, None]
-    body.state = State(displacement, velocity, (velocity - before.velocity) / dt)
-    remember(body, dt)
+    velocity = (displacement - before.displacement) * ((group.masses > 0) / dt)[:, None]
+    group.state = State(displacement, velocity, (velocity - before.velocity) / dt)
+    group.remember(dt)
+    touch.commit(end.contacts, displacement)
     return report
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def _step(body: Body, loading: Loading, dt: float) -> tuple[Floats, Report]:
-    state, newton, masses = body.state, body.newton, body.masses
-    inertia, loose = masses / dt**2, unheld(body, loading)
+def _step(
+    group: Group, loading: Loading, touch: Touch, dt: float, way: tuple[float, float]
+) -> tuple[Point, Floats, Report]:
+    state, newton, masses = group.state, group.newton, group.masses
+    inertia, loose = masses / dt**2, group.unheld(loading)
     coasting = state.displacement + dt * state.velocity
     free = coasting + dt**2 * loading.gravity
 
-    def tolerance(displacement: Floats, stored_energy: float) -> float:
+    def tolerance(point: Point) -> float:
         # Tissue that is nearly at rest, or nearly in free fall, leaves little room for error.
-        moved, hindered = displacement - state.displacement, displacement - free
-        least = np.minimum(np.einsum("ij,ij->i", moved, moved), np.einsum("ij,ij->i", hindered, hindered))
-        return ACCURACY**2 * float((inertia * least).sum()) + AT_REST**2 * abs(stored_energy)
+        moved, hindered = point.displacement - state.displacement, point.displacement - free
+        motion, hindrance = np.einsum("ij,ij->i", moved, moved), np.einsum("ij,ij->i", hindered, hindered)
+        allowed = ACCURACY**2 * float((inertia * np.minimum(motion, hindrance)).sum())
+        energy, stiffness = compression(point.contacts, point.displacement) if len(point.contacts) else (0.0, 0.0)
+        if stiffness > 0:
+            # On stiff tissue, an error too small to see is still a large one in the force, and so in friction.
+            hindering = float(inertia.sum() * (inertia * hindrance).sum()) / stiffness
+            allowed = min(allowed, PUSH_ACCURACY**2 * max(energy, hindering))
+        return allowed + AT_REST**2 * abs(point.stored_energy)
 
-    def in_flight(displacement: Floats) -> Floats:
+    def in_flight(displacement: Floats, touched: Indices) -> Floats:
         """Put each loose piece's centre of mass where its loads do. However light it is, its momentum is exact."""
-        if not loose.any():
+        flying = loose.copy()
+        flying[group.pieces[touched]] = False
+        if not flying.any():
             return displacement
         pushes = inertia[:, None] * (free - displacement) + loading.outer_forces(newton.mesh, displacement)
-        return (
-            displacement
-            + (body.sum_over_pieces(pushes) / np.bincount(body.pieces, inertia)[:, None] * loose)[body.pieces]
-        )
+        shifts = group.sum_over_pieces(pushes) / np.bincount(group.pieces, inertia)[:, None]
+        return displacement + (shifts * flying)[group.pieces]
 
-    recall(body, dt)
-    problem = Problem(loading, inertia, free, tolerance, MOST_ITERATIONS, MOST_LINEAR_ITERATIONS)
+    group.recall(dt)
+    problem = Problem(loading, inertia, free, tolerance, MOST_ITERATIONS, MOST_LINEAR_ITERATIONS, touch)
     # Going on with the last acceleration carries over what the last solve found, and what it left undone.
-    guesses = (coasting + dt**2 * state.acceleration, coasting, state.displacement)
-    start = _lowest(body, problem, map(in_flight, guesses))
+    boldest = in_flight(coasting + dt**2 * state.acceleration, touch.pressed_nodes)
+    contacts = touch.begin(state.displacement, boldest, *way)
+    near = ends_of(contacts)
+    calmer = (in_flight(guess, near) for guess in (coasting, state.displacement))
+    start = _lowest(newton, problem, chain([boldest], calmer), contacts)
+    start = start.touching(touch.follow(contacts, start.displacement))
     held = sum(
         pull(anchor, newton.mesh.elements, start.displacement, np.zeros_like(free)) for anchor in loading.anchors
     )
     end, report = newton.minimize(problem, start, JOLTED if held > start.energy / 2 else FORCING)
-    if math.isfinite(end.energy) and is_worth_untangling(body, end):
-        end, report = untangle(body, problem, end, report)
-    return in_flight(end.displacement), report
+    if math.isfinite(end.energy) and is_worth_untangling(group, end):
+        end, report = untangle(group, problem, end, report)
+    measure(end.contacts, end.displacement)
+    return end, in_flight(end.displacement, ends_of(end.contacts, end.contacts["push"] != 0)), report
 
 
-def _lowest(body: Body, problem: Problem, guesses: Iterator[Floats]) -> Point:
+def _lowest(newton: Newton, problem: Problem, guesses: Iterator[Floats], contacts: Records) -> Point:
     """Go through ever calmer guesses while they get better. The one returned is the last evaluated."""
-    best = body.newton.evaluate(problem, next(guesses))
+    best = newton.evaluate(problem, next(guesses), contacts)
     for guess in guesses:
-        calmer = body.newton.evaluate(problem, guess)
+        calmer = newton.evaluate(problem, guess, contacts)
         if math.isfinite(best.energy) and best.rise_to(calmer) >= 0:
-            return body.newton.evaluate(problem, best.displacement)
+            return newton.evaluate(problem, best.displacement, contacts)
         best = calmer
     return best

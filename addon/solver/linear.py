@@ -4,26 +4,41 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Records
 from ..compiled import arithmetic, kernel
-from ..geometry.vectors import cross, dot
+from ..geometry.vectors import cross, dot, row
 from ..materials.tensors import add_matrix, outer, row_of
 from .coarse import Coarse, add_correction
+from .contacts import add_link_products
 from .matrix import Matrix, multiply
 
 
 @arithmetic
-def invert_diagonal(matrix: Matrix, inverses: Floats) -> bool:
-    """Fill in the inverse of each diagonal block, (n, 3, 3). False if one is not positive definite."""
+def sum_diagonal(matrix: Matrix, diagonal: Floats) -> None:
+    """Fill in the diagonal blocks, (n, 3, 3)."""
+    for node in range(len(diagonal)):
+        for i in range(3):
+            for j in range(3):
+                diagonal[node, i, j] = matrix.stiffness[matrix.starts[node], 3 * i + j]
+    for material in range(len(matrix.bulk)):
+        for node in range(len(diagonal)):
+            for block in range(matrix.starts[node], matrix.starts[node + 1]):
+                slope = row_of(matrix.swelling, material, block)
+                add_matrix(diagonal, matrix.columns[block], matrix.bulk[material, node], outer(slope, slope))
+
+
+@arithmetic
+def invert_diagonal(matrix: Matrix, diagonal: Floats, links: Records, inverses: Floats) -> bool:
+    """Fill in the inverse of each diagonal block with its links, (n, 3, 3). False if one is not positive definite."""
     for node in range(len(inverses)):
         for i in range(3):
             for j in range(3):
-                inverses[node, i, j] = matrix.stiffness[matrix.starts[node], 3 * i + j]
-    for material in range(len(matrix.bulk)):
-        for node in range(len(inverses)):
-            for block in range(matrix.starts[node], matrix.starts[node + 1]):
-                slope = row_of(matrix.swelling, material, block)
-                add_matrix(inverses, matrix.columns[block], matrix.bulk[material, node], outer(slope, slope))
+                inverses[node, i, j] = diagonal[node, i, j]
+    for k in range(len(links)):
+        link = links[k]
+        stiffness = row(link.stiffness, 0), row(link.stiffness, 1), row(link.stiffness, 2)
+        for i in range(link.count):
+            add_matrix(inverses, link.nodes[i], link.weights[i] * link.weights[i], stiffness)
     for node in range(len(inverses)):
         a, b, c = row_of(inverses, node, 0), row_of(inverses, node, 1), row_of(inverses, node, 2)
         adjugate = cross(b, c), cross(c, a), cross(a, b)
@@ -60,7 +75,7 @@ def precondition(inverses: Floats, coarse: Coarse, residual: Floats, correction:
 
 @kernel
 def conjugate_gradients(
-    matrix: Matrix, inverses: Floats, coarse: Coarse, load: Floats, target: float, limit: int
+    matrix: Matrix, links: Records, inverses: Floats, coarse: Coarse, load: Floats, target: float, limit: int
 ) -> tuple[Floats, int, bool]:
     """Solve for a flat load until `precondition` gives at most `target`, or for `limit` iterations.
 
@@ -72,6 +87,7 @@ def conjugate_gradients(
     error = precondition(inverses, coarse, residual, direction)
     for iteration in range(limit):
         multiply(matrix, direction, product)
+        add_link_products(links, direction, product)
         curvature = sum_of_products(direction, product)
         if not curvature > 0:
             return solution, iteration, False

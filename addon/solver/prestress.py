@@ -11,7 +11,7 @@ from ..errors import OrganCutError
 from ..materials.law import Law
 from ..materials.linear import Linear
 from .body import Body
-from .dynamics import unheld
+from .group import Group
 from .history import PRESTRESS
 from .loads import Loading
 from .memory import Memory
@@ -30,9 +30,10 @@ def prestress(body: Body, loading: Loading, strains: Floats) -> None:
         part.memory = Memory(
             1.0, part.law.young_modulus * strains[part.members], 0.0, np.zeros(len(part.gradients)), True
         )
-    weight = body.masses[:, None] * (loading.gravity * ~unheld(body, loading))[body.pieces]
+    group = Group([body])
+    weight = body.masses[:, None] * (loading.gravity * ~group.unheld(loading))[body.pieces]
     anchors = [anchor._replace(targets=np.zeros_like(anchor.targets)) for anchor in loading.anchors]
-    problem = static_problem(body, Loading(np.zeros(3), anchors, weight), still, ACCURACY)
+    problem = static_problem(group, Loading(np.zeros(3), anchors, weight), still, ACCURACY)
     for _ in range(2):  # the second solve lets go of the drag of the first
         end, report = newton.minimize(problem, newton.evaluate(problem, problem.free), JOLTED)
         problem = replace(problem, free=end.displacement)

@@ -15,8 +15,9 @@ from ..arrays import Floats
 from ..compiled import arithmetic
 from ..geometry.vectors import cross, dot
 from ..materials.tensors import row_of
-from .body import Body, Tangle
+from .body import Tangle
 from .discretization import Discretization, columns_of
+from .group import Group
 from .newton import JOLTED, Point, Problem, Report
 
 FULL_ENOUGH = 0.05  # a nearly empty element may be inside out, far from its tissue, and do no harm
@@ -25,43 +26,44 @@ SOONEST, LATEST = 4, 240  # steps between attempts, when the stored energy has c
 AFTERWARDS = (3, 12, 30)  # steps after the last inverted element: tissue can be wound up with none
 
 
-def is_tangled(body: Body, displacement: Floats) -> bool:
-    linear = all(law.small_strain for law in body.laws)
-    return not linear and _count_inverted(body.newton.mesh, body.lattice.volumes, displacement) > 0
+def is_tangled(group: Group, displacement: Floats) -> bool:
+    linear = all(part.law.small_strain for part in group.newton.materials)
+    return not linear and _count_inverted(group.newton.mesh, group.volumes, displacement) > 0
 
 
-def is_worth_untangling(body: Body, point: Point) -> bool:
+def is_worth_untangling(group: Group, point: Point) -> bool:
     """Called once a step. Tissue that is kept crushed is not tried again and again."""
-    if is_tangled(body, point.displacement):
-        body.tangle = replace(body.tangle or Tangle(LATEST, 0.0, 0), since_inverted=0)
-    elif body.tangle is None:
+    if is_tangled(group, point.displacement):
+        group.tangle = replace(group.tangle or Tangle(LATEST, 0.0, 0), since_inverted=0)
+    elif group.tangle is None:
         return False
-    last = body.tangle
+    last = group.tangle
     changed = last.since_tried >= SOONEST and not 0.7 * last.energy < point.stored_energy < 1.4 * last.energy
     due = last.since_inverted in AFTERWARDS if last.since_inverted else changed or last.since_tried >= LATEST
     tried = (0, point.stored_energy) if due else (last.since_tried + 1, last.energy)
-    body.tangle = Tangle(*tried, last.since_inverted + 1) if last.since_inverted < AFTERWARDS[-1] else None
+    group.tangle = Tangle(*tried, last.since_inverted + 1) if last.since_inverted < AFTERWARDS[-1] else None
     return due
 
 
-def untangle(body: Body, problem: Problem, point: Point, report: Report) -> tuple[Point, Report]:
+def untangle(group: Group, problem: Problem, point: Point, report: Report) -> tuple[Point, Report]:
     """A lower point than `point`, or that again."""
-    newton, patient = body.newton, replace(problem, most_iterations=ITERATIONS)
+    newton, patient = group.newton, replace(problem, most_iterations=ITERATIONS, touch=None)
     newton.forget()
-    found, how = newton.minimize(patient, newton.evaluate(patient, _rigid_fit(body, point.displacement)), JOLTED)
+    start = newton.evaluate(patient, _rigid_fit(group, point.displacement), point.contacts)
+    found, how = newton.minimize(patient, start, JOLTED)
     newton.forget()
     return (found, report.then(how)) if point.rise_to(found) < 0 and np.isfinite(how.residual) else (point, report)
 
 
-def _rigid_fit(body: Body, displacement: Floats) -> Floats:
+def _rigid_fit(group: Group, displacement: Floats) -> Floats:
     """The displacement that moves each piece rigidly, as near to a given one as can be (Kabsch's method)."""
-    pieces, masses, nodes = body.pieces, body.masses[:, None], body.lattice.nodes
-    totals = np.bincount(pieces, body.masses)[:, None]
+    pieces, masses, nodes = group.pieces, group.masses[:, None], group.nodes
+    totals = np.bincount(pieces, group.masses)[:, None]
     rest, now = (
-        points - (body.sum_over_pieces(masses * points) / totals)[pieces] for points in (nodes, nodes + displacement)
+        points - (group.sum_over_pieces(masses * points) / totals)[pieces] for points in (nodes, nodes + displacement)
     )
     left, _, right = np.linalg.svd(
-        np.stack([body.sum_over_pieces(masses * now[:, [i]] * rest) for i in range(3)], axis=1)
+        np.stack([group.sum_over_pieces(masses * now[:, [i]] * rest) for i in range(3)], axis=1)
     )
     left[:, :, 2] *= np.linalg.det(left @ right)[:, None]
     return displacement + np.einsum("kij,kj->ki", (left @ right)[pieces], rest) - now

@@ -1,0 +1,1 @@
+"""Find where tissue touches tools, other organs and itself."""

@@ -1,0 +1,209 @@
+"""The contacts of a group of organs with tools, each other and themselves, through one step or settle."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import permutations
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Records
+from ..solver.body import Body
+from ..solver.contacts import NO_CONTACTS, ends_of, joined, measure
+from ..solver.group import Group
+from .figure import Figure, farthest_move, tissue_figure
+from .parts import Part, Tie, Visit, Way, touches
+from .rind import Rind
+from .springs import NO_MEMORY, Memory, Pair, inherit, memory_of, regripped
+from .tree import NO_TREE, Tree, tree_over
+
+TREE_LIFE = 30  # searches, after which the tissue may have moved enough to be worth sorting again
+CLEAR = 0.15  # elements: tissue that is pressed no deeper is on its proper side of everything
+SUNKEN = 0.1  # elements: a contact that is solved to this depth is made again, stiffer
+
+
+@dataclass(frozen=True)
+class Patience:
+    """Contacts are found again once tissue has moved `drift` elements, and friction revised `revisions` times."""
+
+    drift: float
+    revisions: int
+
+
+STEPPING, SETTLING = Patience(0.1, 5), Patience(0.01, 12)
+
+
+class Toucher:
+    """One organ's part in contact, kept from step to step."""
+
+    def __init__(self, body: Body) -> None:
+        self.body, self.rind = body, Rind(body.lattice)
+        self.name, self.friction, self.touches_itself = 0, 0.0, True
+        self.memory = NO_MEMORY
+        self.pressed_nodes = np.zeros(0, np.int64)
+        self.pushes = np.zeros(0)  # at each node when the last solve ended, in N
+        self._tree, self._tree_age, self._tree_revision = NO_TREE, 0, -1
+
+    @property
+    def size(self) -> float:
+        return self.body.lattice.element_size
+
+    def tree(self, places: Floats) -> Tree:
+        self._tree_age += 1
+        if self._tree_revision != self.rind.revision or self._tree_age > TREE_LIFE:
+            self._tree, self._tree_age = tree_over(places, self.rind.quads, True), 0
+            self._tree_revision = self.rind.revision
+        return self._tree
+
+    def moduli(self) -> Floats:
+        return self.body.mixed([law.young_modulus / self.size for law in self.body.laws])
+
+
+@dataclass(frozen=True)
+class Engaged:
+    """A part of a tool, against one organ."""
+
+    toucher: Toucher
+    part: Part
+    pair: Pair
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """The group at one displacement: for each organ, its nodes and its samples."""
+
+    nodes: list[Floats]
+    samples: list[Floats]
+
+
+class Encounter:
+    """Fills the solver's Touch. The organs learn of its result only at `conclude`."""
+
+    def __init__(self, group: Group, touchers: Sequence[Toucher], parts: Sequence[Engaged], patience: Patience) -> None:
+        self._group, self._touchers, self._parts, self._patience = group, touchers, parts, patience
+        self._ranges = [slice(*ends) for ends in zip(group.first_nodes, group.first_nodes[1:], strict=False)]
+        for toucher in touchers:
+            toucher.rind.update()
+        self._moduli = [toucher.moduli() for toucher in touchers]
+        self._memory = self._latest = _merged([toucher.memory for toucher in touchers])
+        self.contacts = NO_CONTACTS  # as last committed
+        self.pressed_nodes: Indices = np.concatenate(
+            [toucher.pressed_nodes + nodes.start for toucher, nodes in zip(touchers, self._ranges, strict=True)]
+        )
+
+    @property
+    def span(self) -> float:
+        if not self._parts and self._group.pieces.max() == 0:
+            return 0.0
+        points = [self._group.nodes + self._group.state.displacement, *(engaged.part.after for engaged in self._parts)]
+        return float(np.linalg.norm(np.ptp(np.concatenate(points), axis=0)))
+
+    def begin(self, start: Floats, guess: Floats, first: float, last: float) -> Records:
+        self._origin = self._clear = self._shape(start)
+        self._guess = self._origin if guess is start else self._shape(guess)
+        self._way, self._latest, self._revisions, self._searches = Way(first, first, last), self._memory, 0, 0
+        self._ties: list[tuple[Part, Records]] = []
+        return self._search(self._guess, guess)
+
+    def follow(self, contacts: Records, guess: Floats) -> Records:
+        shape = self._shape(guess)
+        cleared = self._way.clear < self._way.last and self._depth(contacts, guess) < CLEAR
+        return self._search(shape, guess) if cleared or self._has_drifted(shape) else contacts
+
+    def revise(self, contacts: Records, displacement: Floats) -> Records:
+        self._revisions += 1
+        if self._revisions > self._patience.revisions:
+            return contacts
+        depth = self._depth(contacts, displacement)
+        self._latest = memory_of(contacts)
+        return self._search(self._shape(displacement), displacement) if depth > SUNKEN else regripped(contacts)
+
+    def commit(self, contacts: Records, displacement: Floats) -> None:
+        measure(contacts, displacement)
+        self.contacts, self._memory = contacts, memory_of(contacts)
+        self.pressed_nodes = ends_of(contacts, contacts["push"] != 0).astype(np.int64)
+        end = len(contacts)
+        for part, own in self._ties[::-1]:
+            part.note(contacts[end - len(own) : end])
+            end -= len(own)
+
+    def conclude(self) -> None:
+        """Leave with each organ what the next step and the maps need."""
+        pushing = self.contacts[self.contacts["push"] > 0] if len(self.pressed_nodes) else NO_CONTACTS
+        used = np.arange(8) < pushing["count"][:, None]
+        forces = (np.abs(np.where(used, pushing["weights"], 0)) * pushing["push"][:, None])[used]
+        pushes = np.bincount(pushing["nodes"][used], forces, len(self._group.nodes))
+        for toucher, nodes in zip(self._touchers, self._ranges, strict=True):
+            own = (self.pressed_nodes >= nodes.start) & (self.pressed_nodes < nodes.stop)
+            toucher.memory, toucher.pushes = self._memory, pushes[nodes]
+            toucher.pressed_nodes = self.pressed_nodes[own] - nodes.start
+
+    def _shape(self, displacement: Floats) -> _Shape:
+        members = list(zip(self._touchers, self._ranges, strict=True))
+        return _Shape(
+            [toucher.body.lattice.nodes + displacement[nodes] for toucher, nodes in members],
+            [toucher.rind.positions(displacement[nodes]) for toucher, nodes in members],
+        )
+
+    def _depth(self, contacts: Records, displacement: Floats) -> float:
+        """Measure the contacts. Returns the greatest depth, in elements."""
+        return measure(contacts, displacement) / self._group.element_size
+
+    def _has_drifted(self, shape: _Shape) -> bool:
+        # Contacts that keep changing are held ever longer, so that the solve can end.
+        drift = min(self._patience.drift * 2.0 ** max(0, self._searches - self._patience.revisions), 0.5)
+        return any(
+            drift * toucher.size < farthest_move(then, now) < np.inf
+            for toucher, then, now in zip(self._touchers, self._searched.samples, shape.samples, strict=True)
+        )
+
+    def _search(self, shape: _Shape, displacement: Floats) -> Records:
+        visits = {
+            toucher: Visit(self._figure(k, shape), toucher.size, self._way, self._origin.nodes[k], self._guess.nodes[k])
+            for k, toucher in enumerate(self._touchers)
+        }
+        found = joined(list(self._touches(visits)))
+        if self._searches == 0:
+            self._ties = [
+                (engaged.part, joined(engaged.part.contacts(visits[engaged.toucher], engaged.pair)))
+                for engaged in self._parts
+                if isinstance(engaged.part, Tie)
+            ]
+        self._searched, self._searches = shape, self._searches + 1
+        inherit(found, self._latest, self._memory, self._group.element_size)
+        if self._depth(found, displacement) < CLEAR:
+            self._clear, self._way = shape, self._way._replace(clear=self._way.last)
+        return joined([found, *(own for _, own in self._ties)]) if self._ties else found
+
+    def _figure(self, k: int, shape: _Shape) -> Figure:
+        toucher, path = self._touchers[k], (self._origin.samples[k], self._clear.samples[k], shape.samples[k])
+        tree = toucher.tree(path[1])
+        return tissue_figure(toucher.rind, tree, self._moduli[k], self._ranges[k].start, path, self._clear.nodes[k])
+
+    def _touches(self, visits: dict[Toucher, Visit]) -> Iterator[Records]:
+        for toucher, visit in visits.items():
+            if toucher.touches_itself:
+                yield touches(visit.tissue, visit.tissue, _pair(toucher, toucher), toucher.size, own=True)
+        for one, other in permutations(visits, 2):
+            yield touches(visits[one].tissue, visits[other].tissue, _pair(one, other), max(one.size, other.size))
+        for engaged in self._parts:
+            if not isinstance(engaged.part, Tie):
+                yield from engaged.part.contacts(visits[engaged.toucher], engaged.pair)
+
+
+def _pair(one: Toucher, other: Toucher) -> Pair:
+    return Pair(pair_name(one.name, other.name), -1, (one.friction + other.friction) / 2, 0.5)
+
+
+def pair_name(one: int, other: int) -> int:
+    """From the names of two organs or tools."""
+    return 1009 * one + other
+
+
+def _merged(memories: Sequence[Memory]) -> Memory:
+    if all(memory is memories[0] for memory in memories):
+        return memories[0]
+    keys, pushes, drags = map(np.concatenate, zip(*memories, strict=True))
+    keys, firsts = np.unique(keys, return_index=True)
+    return Memory(keys, pushes[firsts], drags[firsts])

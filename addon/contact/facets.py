@@ -1,0 +1,172 @@
+"""The surface of the tissue in each element, as a few flat quadrilaterals.
+
+Their corners are vertices of the real surface, sharp edges and wounds included. Their number follows the
+lattice, however many triangles the artist's mesh has.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Indices, Records, Vector
+from ..compiled import inner, kernel, leaf
+from ..geometry.lists import grouped, grown, with_room
+from ..geometry.vectors import (
+    ZERO,
+    add,
+    add_to_row,
+    cross,
+    dot,
+    norm,
+    row,
+    scale,
+    set_row,
+    sub,
+    unit,
+    weights_in,
+    write_vector,
+)
+from ..lattice.copies import cells_in
+from ..lattice.tissue import SKIN, WOUND, Tissue, apex_of, area_vector, ends, place
+
+FACET = np.dtype(
+    [
+        ("element", "i4"),
+        ("wound", "i4"),
+        ("vertices", "i4", 5),  # of the tissue: four corners, of which the last may repeat, and a peak or -1
+        ("peak", "i4"),  # its sample, which the rind fills in, or -1
+        ("weights", "f8", (5, 4)),  # of the element's nodes
+        ("angles", "f8", 4),  # at the corners
+        ("normal", "f8", 3),  # at rest
+        ("area", "f8"),
+    ],
+    align=True,
+)
+NO_FACETS = np.zeros(0, FACET)
+ALIKE = math.cos(math.radians(25))  # faces whose normals are this near share a facet
+# In elements:
+APART = 0.12  # parallel faces that are further apart do not
+PEAK = 0.03  # a vertex this far above its facet is kept as well
+LEAST_AREA = 1e-5
+MOST_FACETS = 10  # in one element
+
+
+@kernel
+def renewed(old: Records, t: Tissue, nodes: Floats, elements: Indices, changed: Flags, size: float) -> Records:
+    """The old facets of the elements that have not changed, and new ones for those that have."""
+    facets, count = np.empty(len(old) + 256, old.dtype), 0
+    for k in range(len(old)):
+        if not changed[old[k].element]:
+            facets[count], count = old[k], count + 1
+    cells = cells_in(t, changed)
+    owners = np.empty(len(cells), np.int64)
+    for i in range(len(cells)):
+        owners[i] = t.cells[cells[i]].element
+    members, starts = grouped(owners, len(elements))
+    # For each facet of one element: its area vector, a point on it, and its area and kind.
+    sums, points, kinds = np.empty((MOST_FACETS, 3)), np.empty((MOST_FACETS, 3)), np.empty(MOST_FACETS, np.int64)
+    listed = np.empty(256, np.int64)  # pairs of a vertex and its facet
+    for element in range(len(elements)):
+        used = length = 0
+        for member in members[starts[element] : starts[element + 1]]:
+            half = t.cells[cells[member]].half
+            while half >= 0:
+                face, kind = half >> 1, t.faces[half >> 1].kind
+                area = scale(area_vector(t, face), 1 - 2 * (half & 1)) if kind in (SKIN, WOUND) else ZERO
+                half = t.halves[half].next
+                if norm(area) < 1e-3 * LEAST_AREA * size**2:
+                    continue
+                slot = _slot_for(sums, points, kinds, used, area, apex_of(t, face), kind, size)
+                if slot == used:
+                    set_row(sums, slot, ZERO)
+                    set_row(points, slot, apex_of(t, face))
+                    kinds[slot], used = kind, used + 1
+                add_to_row(sums, slot, area)
+                use = t.faces[face].use
+                while use >= 0:
+                    if length + 2 > len(listed):
+                        listed = with_room(listed, length + 2)
+                    listed[length], listed[length + 1], length = ends(t, use)[0], slot, length + 2
+                    use = t.uses[use].next
+        for slot in range(used):
+            if norm(row(sums, slot)) > LEAST_AREA * size**2:
+                facets = grown(facets, count, count + 1)
+                facet = facets[count]
+                facet.element, facet.wound, facet.area = element, kinds[slot] == WOUND, norm(row(sums, slot))
+                if _outline(facets, count, t, listed[:length], slot, unit(row(sums, slot)), size):
+                    for corner in range(5):
+                        vertex = facet.vertices[corner if facet.vertices[corner] >= 0 else 0]
+                        weights = weights_in(nodes, elements, element, place(t, vertex))
+                        for i in range(4):
+                            facet.weights[corner, i] = weights[i]
+                    count += 1
+    return facets[:count]
+
+
+@leaf
+def _slot_for(
+    sums: Floats, points: Floats, kinds: Indices, used: int, area: Vector, point: Vector, kind: int, size: float
+) -> int:
+    """The facet that a face belongs to: `used`, if it needs a new one and there is room."""
+    best, likeness = used, ALIKE if used < MOST_FACETS else -math.inf
+    for slot in range(used):
+        normal, offset = unit(row(sums, slot)), sub(point, row(points, slot))
+        near = kinds[slot] == kind and abs(dot(normal, offset)) < APART * size + 0.3 * norm(offset)
+        score = dot(normal, unit(area)) - (0.0 if near else 2.0)
+        if score > likeness:
+            best, likeness = slot, score
+    return best
+
+
+@leaf
+def _farthest(
+    t: Tissue, listed: Indices, slot: int, origin: Vector, direction: Vector, radial: float
+) -> tuple[int, float]:
+    """The listed vertex of a facet that lies farthest from `origin`: along a direction, or, with `radial`, at all."""
+    best, most = listed[0], -math.inf
+    for i in range(0, len(listed), 2):
+        if listed[i + 1] == slot:
+            offset = sub(place(t, listed[i]), origin)
+            reach = dot(offset, add(direction, scale(offset, radial)))
+            if reach > most:
+                best, most = listed[i], reach
+    return best, most
+
+
+@inner
+def _outline(facets: Records, k: int, t: Tissue, listed: Indices, slot: int, normal: Vector, size: float) -> bool:
+    """Choose the vertices that span most of a facet. False if they span nothing."""
+    a = listed[0]
+    for _ in range(2):
+        b, a = a, _farthest(t, listed, slot, place(t, a), ZERO, 1.0)[0]
+    b = _farthest(t, listed, slot, place(t, a), ZERO, 1.0)[0]
+    aside = cross(normal, sub(place(t, b), place(t, a)))
+    c, left = _farthest(t, listed, slot, place(t, a), aside, 0.0)
+    other, right = _farthest(t, listed, slot, place(t, a), scale(aside, -1.0), 0.0)
+    if right > left:
+        a, b, c = b, a, other
+    if max(left, right) < LEAST_AREA * size**2:
+        return False
+    corners, most = (a, b, c, c), 0.02 * max(left, right)
+    for first, second, third in ((a, b, c), (b, c, a), (c, a, b)):
+        outward = cross(sub(place(t, first), place(t, third)), normal)
+        extra, gain = _farthest(t, listed, slot, place(t, third), outward, 0.0)
+        if gain > most:
+            corners, most = (first, second, third, extra), gain
+    facet, count, middle = facets[k], 3 if corners[2] == corners[3] else 4, ZERO
+    facet.angles[3] = 0.0
+    for i in range(count):
+        here = place(t, corners[i])
+        onward, back = sub(place(t, corners[(i + 1) % count]), here), sub(place(t, corners[(i - 1) % count]), here)
+        facet.angles[i] = math.atan2(norm(cross(onward, back)), dot(onward, back))
+        middle = add(middle, scale(here, 1 / count))
+    for i in range(4):
+        facet.vertices[i] = corners[i]
+    diagonals = sub(place(t, corners[2]), place(t, corners[0])), sub(place(t, corners[3]), place(t, corners[1]))
+    flat = unit(cross(diagonals[0], diagonals[1]))
+    write_vector(facet.normal, flat)
+    peak, height = _farthest(t, listed, slot, middle, normal, 0.0)
+    facet.vertices[4] = peak if height > PEAK * size and peak not in corners else -1
+    return dot(flat, normal) > 0.7

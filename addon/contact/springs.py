@@ -1,0 +1,153 @@
+"""From hits to the solver's contacts, and what those carry over from earlier ones."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Records
+from ..compiled import arithmetic, kernel, leaf
+from ..geometry.vectors import add, dot, row, scale, sub, vector_of, write_vector
+from ..solver.contacts import CONTACT, NO_CONTACTS
+from .figure import TISSUE, Figure
+from .search import point_on
+
+FIRMNESS = 20.0  # how many times stiffer than a layer of elements a contact is
+GIVE = 0.05  # elements: a contact that is pressed deeper is made stiffer
+MOST_STIFFENING = 30.0
+NEGLIGIBLE = 1e-7  # a weight
+
+
+class Pair(NamedTuple):
+    """What is known of two figures together."""
+
+    name: int  # the same from one step to the next
+    tool: int  # the number of the tool among them, or -1
+    friction: float
+    share: float  # of the stiffness: two tissues each search the other, and so count a half
+
+
+class Memory(NamedTuple):
+    """The forces of the contacts that pushed, by their sorted keys."""
+
+    keys: Indices
+    pushes: Floats
+    drags: Floats
+
+
+NO_MEMORY = Memory(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 3)))
+
+
+def memory_of(contacts: Records) -> Memory:
+    """Of contacts that have been measured."""
+    pushing = np.flatnonzero(contacts["push"] > 0)
+    pushing = pushing[np.argsort(contacts["key"][pushing], kind="stable")]
+    return Memory(contacts["key"][pushing], contacts["push"][pushing], contacts["drag"][pushing])
+
+
+def ties(nodes: Indices, weights: Floats, offsets: Floats, normals: Floats, stiffness: Floats) -> Records:
+    """Contacts between a tool and points of tissue that lie `offsets` (k, 3) from it while not displaced."""
+    contacts = np.zeros(len(nodes), CONTACT)
+    contacts["count"], contacts["normal"], contacts["stiffness"], contacts["most"] = 4, normals, stiffness, math.inf
+    contacts["nodes"][:, :4], contacts["weights"][:, :4] = nodes, weights
+    contacts["gap"] = gaps = (offsets * normals).sum(axis=1)
+    contacts["slip"] = offsets - gaps[:, None] * normals
+    return contacts
+
+
+@leaf
+def _add_node(contacts: Records, k: int, node: int, weight: float) -> None:
+    c, slot = contacts[k], 0
+    if abs(weight) > NEGLIGIBLE:
+        while slot < c.count and c.nodes[slot] != node:
+            slot += 1
+        if slot == c.count:
+            c.nodes[slot], c.weights[slot], c.count = node, 0.0, c.count + 1
+        c.weights[slot] += weight
+
+
+@kernel
+def contacts_at(hits: Records, a: Figure, b: Figure, pair: Pair) -> Records:
+    """One for each hit of a vertex of `a` on `b` that counts."""
+    contacts, count = np.empty(len(hits), NO_CONTACTS.dtype), 0
+    for h in range(len(hits)):
+        hit, c, modulus, area = hits[h], contacts[count], math.inf, a.area
+        i, k, corners = hit.vertex, hit.quad, (hit.corners[0], hit.corners[1], hit.corners[2], hit.corners[3])
+        c.count, c.tool, c.key = 0, pair.tool, a.keys[i] * 1_000_003 + pair.name
+        if a.kind == TISSUE:
+            sample = a.samples[i]
+            modulus, area = a.moduli[sample.element], sample.area
+            for j in range(4):
+                _add_node(contacts, count, a.first_node + sample.nodes[j], sample.weights[j])
+        if b.kind == TISSUE:
+            facet = b.facets[k]
+            modulus = min(modulus, b.moduli[facet.element])
+            c.key += 0 if a.kind == TISSUE else 7919 * (3 * b.keys[b.quads[k, 0]] + b.keys[b.quads[k, 1]])
+            for j in range(4):
+                weight = 0.0
+                for corner in range(4):
+                    weight += corners[corner] * facet.weights[corner, j]
+                _add_node(contacts, count, b.first_node + b.elements[facet.element, j], -weight)
+        normal, offset = vector_of(hit.normal), sub(row(a.base, i), point_on(b.base, b.quads, k, corners))
+        slip = sub(offset, sub(row(a.origins, i), point_on(b.origins, b.quads, k, corners)))
+        write_vector(c.normal, normal)
+        write_vector(c.slip, sub(slip, scale(normal, dot(slip, normal))))
+        c.gap, c.stiffness = dot(offset, normal) + hit.margin, FIRMNESS * pair.share * hit.share * area * modulus
+        c.least, c.most, c.friction, c.grip, c.push = 0.0, math.inf, pair.friction, 0.0, 0.0
+        count += c.count > 0 and c.stiffness > 0
+    return contacts[:count]
+
+
+@leaf
+def _place_of(keys: Indices, key: int) -> int:
+    """-1 if it is not there."""
+    low, high = 0, len(keys)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if keys[middle] < key else (low, middle)
+    return low if low < len(keys) and keys[low] == key else -1
+
+
+@arithmetic
+def inherit(contacts: Records, latest: Memory, last_step: Memory, size: float) -> None:
+    """Take the grip and the stiffening from the latest pushes, and the tension of friction from the last step.
+
+    That tension is why a resting organ does not creep.
+    """
+    for k in range(len(contacts)):
+        c = contacts[k]
+        known = _place_of(latest.keys, c.key)
+        if known >= 0:
+            c.grip = c.friction * latest.pushes[known]
+            c.stiffness = min(max(c.stiffness, latest.pushes[known] / (GIVE * size)), MOST_STIFFENING * c.stiffness)
+        known = _place_of(last_step.keys, c.key)
+        if known >= 0:
+            normal, drag = vector_of(c.normal), row(last_step.drags, known)
+            tension = sub(drag, scale(normal, dot(drag, normal)))
+            write_vector(c.slip, add(vector_of(c.slip), scale(tension, 1 / c.stiffness)))
+
+
+@kernel
+def regripped(contacts: Records) -> Records:
+    """A copy of measured contacts, whose friction follows their present pushes."""
+    copy = np.empty_like(contacts)
+    for k in range(len(contacts)):
+        copy[k] = contacts[k]
+        if copy[k].friction > 0:
+            copy[k].grip = copy[k].friction * copy[k].push
+    return copy
+
+
+@arithmetic
+def add_tool_forces(contacts: Records, forces: Floats) -> None:
+    """Add the force of measured contacts on each tool, and then the sum of their pushes, to `forces` (tools, 4)."""
+    for k in range(len(contacts)):
+        c, side = contacts[k], 0.0
+        if c.tool >= 0:
+            for i in range(c.count):
+                side += c.weights[i]
+            forces[c.tool, 3] += c.push
+            for axis in range(3):
+                forces[c.tool, axis] += side * (c.drag[axis] - c.push * c.normal[axis])

@@ -1,0 +1,132 @@
+"""Bodies that may touch each other, and so are solved as one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Indices
+from .body import Body, State, Tangle
+from .coarse import joined_spaces
+from .discretization import joined_meshes, placed_in
+from .elasticity import Elasticity
+from .history import recall, remember
+from .loads import Loading
+from .newton import Newton
+
+
+@dataclass(frozen=True)
+class _Whole:
+    members: tuple[Newton, ...]
+    newton: Newton
+    nodes: Floats
+    volumes: Floats
+    masses: Floats
+    pieces: Indices
+
+
+class Group:
+    """Nodes, elements and pieces are numbered on from one body to the next. Call `update` after a cut."""
+
+    def __init__(self, bodies: Sequence[Body]) -> None:
+        self.bodies = list(bodies)
+        self._whole: _Whole | None = None
+        self.update()
+
+    def update(self) -> None:
+        members = tuple(body.newton for body in self.bodies)
+        if self._whole is None or self._whole.members != members:
+            self.first_nodes = np.cumsum([0] + [len(body.lattice.nodes) for body in self.bodies])
+            self._first_elements = np.cumsum([0] + [len(body.lattice.elements) for body in self.bodies])
+            self._whole = self._join(members)
+        whole = self._whole
+        self.newton, self.nodes, self.volumes = whole.newton, whole.nodes, whole.volumes
+        self.masses, self.pieces = whole.masses, whole.pieces
+
+    @property
+    def element_size(self) -> float:
+        return min(body.lattice.element_size for body in self.bodies)
+
+    @property
+    def state(self) -> State:
+        if len(self.bodies) == 1:
+            return self.bodies[0].state
+        return State(*map(np.concatenate, zip(*(vars(body.state).values() for body in self.bodies), strict=True)))
+
+    @state.setter
+    def state(self, state: State) -> None:
+        for body, first, end in zip(self.bodies, self.first_nodes, self.first_nodes[1:], strict=False):
+            body.state = State(*(values[first:end] for values in vars(state).values()))
+
+    @property
+    def tangle(self) -> Tangle | None:
+        return next((body.tangle for body in self.bodies if body.tangle), None)
+
+    @tangle.setter
+    def tangle(self, tangle: Tangle | None) -> None:
+        for body in self.bodies:
+            body.tangle = tangle
+
+    def loading(self, loadings: Sequence[Loading]) -> Loading:
+        """From that of each body."""
+        if len(loadings) == 1:
+            return loadings[0]
+        shifted = list(zip(loadings, self._first_elements, strict=False))
+        forces = [
+            np.zeros_like(body.lattice.nodes) if own.forces is None else own.forces
+            for body, own in zip(self.bodies, loadings, strict=True)
+        ]
+        return Loading(
+            loadings[0].gravity,
+            [part._replace(elements=part.elements + first) for own, first in shifted for part in own.anchors],
+            None if all(own.forces is None for own in loadings) else np.concatenate(forces),
+            [part._replace(elements=part.elements + first) for own, first in shifted for part in own.pressures],
+        )
+
+    def recall(self, dt: float) -> None:
+        for body in self.bodies:
+            recall(body, dt)
+        own = [part for body in self.bodies for part in body.newton.materials]
+        for part, original in zip(self.newton.materials, own, strict=True):
+            part.memory = original.memory
+
+    def remember(self, dt: float) -> None:
+        for body in self.bodies:
+            remember(body, dt)
+
+    def sum_over_pieces(self, values: Floats) -> Floats:
+        """From (n, 3) to (pieces, 3)."""
+        return np.stack([np.bincount(self.pieces, column) for column in values.T], axis=1)
+
+    def unheld(self, loading: Loading) -> Flags:
+        """(pieces, 3): the axes along which no hold keeps each piece from moving as a whole."""
+        free = np.ones((self.pieces.max() + 1, 3), bool)
+        for anchor in loading.anchors:
+            free[self.pieces[self.newton.mesh.elements[anchor.elements, 0]]] &= anchor.axes == 0
+        return free
+
+    def _join(self, members: tuple[Newton, ...]) -> _Whole:
+        bodies, lattices = self.bodies, [body.lattice for body in self.bodies]
+        if len(bodies) == 1:
+            return _Whole(
+                members, members[0], lattices[0].nodes, lattices[0].volumes, bodies[0].masses, bodies[0].pieces
+            )
+        mesh, materials = joined_meshes([member.mesh for member in members]), []
+        for member, lattice, first_node in zip(members, lattices, self.first_nodes, strict=False):
+            materials += [
+                Elasticity(
+                    placed_in(mesh, part.mesh, first_node), part.members, part.law, lattice.centres[part.members]
+                )
+                for part in member.materials
+            ]
+        first_pieces = np.cumsum([0] + [body.pieces.max() + 1 for body in bodies])
+        return _Whole(
+            members,
+            Newton(mesh, materials, joined_spaces([member.space for member in members]), self.element_size),
+            np.concatenate([lattice.nodes for lattice in lattices]),
+            np.concatenate([lattice.volumes for lattice in lattices]),
+            np.concatenate([body.masses for body in bodies]),
+            np.concatenate([body.pieces + first for body, first in zip(bodies, first_pieces, strict=False)]),
+        )

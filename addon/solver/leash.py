@@ -1,0 +1,69 @@
+"""Let a piece that no hold carries sink until it comes to rest on something, or is seen to fly off."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Flags, Floats
+from ..errors import OrganCutError
+from .group import Group
+from .loads import Loading
+
+GROWTH = 4.0  # of the length, with each load step that succeeds
+LONGEST = 4.0  # sizes of the organ
+SHORTEST = 0.01  # elements
+TAUT, SLACK = 0.01, 1e-4  # the share of a piece's load that the leash carries
+
+
+class Leash:
+    """Springs, spread as the mass is, on which such a piece would sink by one length in each load step."""
+
+    def __init__(self, group: Group, loading: Loading, span: float) -> None:
+        """span: see Touch. If that is zero and a piece is driven, this raises."""
+        self._group, self._span, self._length = group, span, group.element_size / 2
+        mesh, displacement = group.newton.mesh, group.state.displacement
+        forces = group.masses[:, None] * loading.gravity + loading.outer_forces(mesh, displacement)
+        self._net, scale = group.sum_over_pieces(forces), np.bincount(group.pieces, np.linalg.norm(forces, axis=1))
+        self._axes = group.unheld(loading) & (np.abs(self._net) > 1e-6 * scale[:, None])
+        self._masses = np.bincount(group.pieces, group.masses)
+        self.is_taut = self._in_use = bool(self._axes.any())
+        if self._in_use and span == 0:
+            raise self._flies_off(self._axes.any(axis=1))
+
+    @property
+    def stiffness(self) -> Floats:
+        """At each node, (n,), in N/m."""
+        accelerations = np.linalg.norm(self._net * self._axes, axis=1) / self._masses
+        return self._group.masses * accelerations[self._group.pieces] / self._length
+
+    def is_slack(self, move: Floats) -> bool:
+        """Whether it carried next to nothing in a load step with this movement, (n, 3)."""
+        return not self._in_use or self._ways(move).max() < SLACK * self._length
+
+    def pay_out(self, move: Floats, whole_way: Floats, converged: bool) -> None:
+        """After a load step. Raises if a piece has gone past all that it could rest on."""
+        if not self._in_use:
+            return
+        size, gone = float(np.ptp(self._group.nodes, axis=0).max()), self._ways(whole_way)
+        self.is_taut = self._ways(move).max() > TAUT * self._length
+        self._length = min(GROWTH * self._length, LONGEST * size) if converged else self._length / GROWTH
+        if gone.max() > self._span + 2 * LONGEST * size:
+            raise self._flies_off(gone > gone.max() / 2)
+
+    def shorten(self) -> bool:
+        """After a load step has failed. False if that can't help."""
+        shorter = self._in_use and self._length > SHORTEST * self._group.element_size
+        self._length /= GROWTH if shorter else 1
+        return shorter
+
+    def _ways(self, move: Floats) -> Floats:
+        """How far each piece on the leash has moved, (pieces,)."""
+        squares = np.bincount(self._group.pieces, self._group.masses * (move**2).sum(axis=1))
+        return np.sqrt(squares / self._masses) * self._axes.any(axis=1)
+
+    def _flies_off(self, pieces: Flags) -> OrganCutError:
+        return OrganCutError(
+            f"There is no equilibrium: nothing holds {1000 * self._masses[pieces].sum():.3g} g of tissue against a "
+            f"force of {np.linalg.norm(self._net[pieces].sum(axis=0)):.3g} N, so it would fly off. Hold every piece, "
+            "lay it on a floor with enough friction, or take gravity and the loads away."
+        )
