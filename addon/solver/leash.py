@@ -26,8 +26,8 @@ class Leash:
         self._net, scale = group.sum_over_pieces(forces), np.bincount(group.pieces, np.linalg.norm(forces, axis=1))
         self._axes = group.unheld(loading) & (np.abs(self._net) > 1e-6 * scale[:, None])
         self._masses = np.bincount(group.pieces, group.masses)
-        self.is_taut = self._in_use = bool(self._axes.any())
-        if self._in_use and span == 0:
+        self.is_taut = self.is_in_use = bool(self._axes.any())
+        if self.is_in_use and span == 0:
             raise self._flies_off(self._axes.any(axis=1))
 
     @property
@@ -38,11 +38,11 @@ class Leash:
 
     def is_slack(self, move: Floats) -> bool:
         """Whether it carried next to nothing in a load step with this movement, (n, 3)."""
-        return not self._in_use or self._ways(move).max() < SLACK * self._length
+        return not self.is_in_use or self._ways(move).max() < SLACK * self._length
 
     def pay_out(self, move: Floats, whole_way: Floats, converged: bool) -> None:
         """After a load step. Raises if a piece has gone past all that it could rest on."""
-        if not self._in_use:
+        if not self.is_in_use:
             return
         size, gone = float(np.ptp(self._group.nodes, axis=0).max()), self._ways(whole_way)
         self.is_taut = self._ways(move).max() > TAUT * self._length
@@ -52,7 +52,7 @@ class Leash:
 
     def shorten(self) -> bool:
         """After a load step has failed. False if that can't help."""
-        shorter = self._in_use and self._length > SHORTEST * self._group.element_size
+        shorter = self.is_in_use and self._length > SHORTEST * self._group.element_size
         self._length /= GROWTH if shorter else 1
         return shorter
 

@@ -93,6 +93,12 @@ class Point:
         energy = self.untouched_energy + press(contacts, self.displacement, gradient)
         return replace(self, energy=energy, gradient=gradient, contacts=contacts)
 
+    def is_ripe(self, error: float, tolerance: float) -> bool:
+        """Whether friction may be set from the pushes. If those are far off, the solve might never recover."""
+        if len(self.contacts) == 0:
+            return False
+        return error <= max(tolerance, RIPE**2 * compression(self.contacts, self.displacement)[0])
+
     def rise_to(self, other: Point) -> float:
         """How much higher the total energy is there; infinite if that can't be computed."""
         rise = other.energy - self.energy
@@ -159,14 +165,9 @@ class Newton:
             tolerance = problem.tolerance(point) + noise
             error = self._system.error(point.gradient.ravel())
             residual = math.sqrt(max(error, 0) / tolerance) if math.isfinite(error) else math.inf
-            if problem.touch and revised < iterations and len(point.contacts):
-                # Pushes that are still far off would set friction so far off that the solve might never recover.
-                if residual <= 1 or error <= RIPE**2 * compression(point.contacts, point.displacement)[0]:
-                    point, revised = (
-                        point.touching(problem.touch.revise(point.contacts, point.displacement)),
-                        iterations,
-                    )
-                    continue
+            if problem.touch and revised < iterations and point.is_ripe(error, tolerance):
+                point, revised = point.touching(problem.touch.revise(point.contacts, point.displacement)), iterations
+                continue
             if residual <= 1 or residual == math.inf or iterations == problem.most_iterations:
                 return point, Report(residual <= 1, iterations, linear_iterations, residual)
             target = max(tolerance / 2, error * (FORCING if iterations else first_forcing) ** 2)

@@ -27,7 +27,9 @@ ON_THE_WAY = 1e-2  # the same, for a load step that is not the last
 DRAG = 1e-7  # of the organ's stiffness: it keeps a piece that could drift or turn where it is
 MOST_ITERATIONS = 30
 MOST_LINEAR_ITERATIONS = 4000
-MOST_LOAD_STEPS = 100
+MOST_LOAD_STEPS = 150
+NEAR = 10.0  # tolerances: a load step in contact that ends this near is good enough to go on from
+BRAKING, MOST_BRAKE = 10.0, 1e5
 LEAST_STRIDE = 1e-3
 DEEPEST = 0.05  # of the organ's size: how far a tool may sink in during one load step
 SLIGHT = 1e-3  # of an element, and of the whole movement
@@ -44,45 +46,92 @@ def static_problem(group: Group, loading: Loading, near: Floats, accuracy: float
 
 def settle(group: Group, loading: Loading, touch: Touch) -> Generator[float, None, Report]:
     """Bring a group to the rest that its present state leads to. Yields the share that is done."""
-    newton, displacement = group.newton, group.state.displacement
     group.recall(FOR_EVER)
-    start, whole = displacement, static_problem(group, loading, displacement, ACCURACY)
-    # With the holds and tools where they were, this force would keep the tissue still. The load steps take it away.
-    still = replace(whole, loading=whole.loading.part_way(newton.mesh.elements, start, 0))
-    prop = newton.evaluate(still, start, touch.begin(start, start, 0, 0)).gradient
-    suspect, leash = group.tangle is not None or is_tangled(group, start), Leash(group, loading, touch.span)
-    done, stride, total = 0.0, 1.0, Report()
+    path = _Path(group, loading, touch)
     for _ in range(MOST_LOAD_STEPS):
-        share, contacts = _next_share(group, touch, displacement, done, min(1.0, done + stride))
-        forces = (1 - share) * prop + (0 if loading.forces is None else loading.forces)
-        so_far = replace(loading.part_way(newton.mesh.elements, start, share), forces=forces)
-        rough = share < 1 or leash.is_taut or (done < 1 and measure(contacts, displacement) > 0)
-        stage = static_problem(group, so_far, displacement, ON_THE_WAY if rough else ACCURACY)
-        stage = replace(stage, inertia=stage.inertia + leash.stiffness, touch=touch)
-        end, report = yield from _iterate(newton, stage, contacts, done, share - done)
-        suspect = suspect or is_tangled(group, end.displacement)
-        if suspect and share == 1 > done and math.isfinite(end.energy):
-            end, report = untangle(group, stage, end, report)
-        total = total.then(report)
-        if not (report.converged or (done == 1 and math.isfinite(report.residual))):
-            stride = (share - done) / 3 if done < 1 else stride
-            if not leash.shorten() and (done == 1 or stride < LEAST_STRIDE):
-                break
-            continue
-        touch.commit(end.contacts, end.displacement)
-        move, displacement = end.displacement - displacement, end.displacement
-        # The drag no longer holds anything back, or contacts shift by too little to matter.
-        calm = report.iterations <= 1 or (len(touch.pressed_nodes) and _is_slight(group, move, displacement - start))
-        if report.converged and done == 1 and not rough and calm and leash.is_slack(move):
-            group.state = State(displacement, np.zeros_like(move), np.zeros_like(move))
+        yield from path.go_on()
+        if path.is_lost:
+            break
+        if path.has_ended:
+            still = np.zeros_like(path.displacement)
+            group.state = State(path.displacement, still, still)
             group.remember(FOR_EVER)
-            return total
-        leash.pay_out(move, displacement - start, report.converged)
-        done, stride = share, 2 * (share - done) or stride
+            return path.report
     raise OrganCutError(
-        f"No equilibrium was found beyond {done:.0%} of the load: the tissue buckles, bursts, turns freely or is too "
-        "soft to carry it. The organ has not moved. Lower the load, hold or stiffen the tissue, or step through time."
+        f"No equilibrium was found beyond {path.done:.0%} of the load: the tissue buckles, bursts, turns freely or is "
+        "too soft to carry it. The organ has not moved. Lower the load, hold or stiffen the tissue, or step through "
+        "time."
     )
+
+
+class _Path:
+    """The load steps from the present state to equilibrium."""
+
+    def __init__(self, group: Group, loading: Loading, touch: Touch) -> None:
+        self._group, self._loading, self._touch = group, loading, touch
+        self._start = self.displacement = start = group.state.displacement
+        whole = static_problem(group, loading, start, ACCURACY)
+        # With the holds and tools where they were, this force would keep the tissue still. The steps take it away.
+        still = replace(whole, loading=whole.loading.part_way(group.newton.mesh.elements, start, 0))
+        self._prop = group.newton.evaluate(still, start, touch.begin(start, start, 0, 0)).gradient
+        self._suspect = group.tangle is not None or is_tangled(group, start)
+        self._leash = Leash(group, loading, touch.span)
+        self._stride = 1.0  # of the load
+        self._pace: Floats | None = None  # the movement for each share of the load, in the last step
+        self._brake = 1.0  # times the drag. It steadies tissue that only contacts keep from sliding or rolling.
+        self.done, self.report = 0.0, Report()
+        self.has_ended = self.is_lost = False
+
+    def go_on(self) -> Generator[float, None, None]:
+        """Try one load step."""
+        group, done, here = self._group, self.done, self.displacement
+        share, contacts = _next_share(group, self._touch, here, done, min(1.0, done + self._stride))
+        pressed = measure(contacts, here) > 0
+        rough = share < 1 or self._leash.is_taut or (done < 1 and pressed) or self._brake > 1
+        stage = self._stage(share, ON_THE_WAY if rough else ACCURACY)
+        first = self._first_guess(stage, contacts, share - done)
+        end, report = yield from _iterate(group.newton, stage, first, done, share - done)
+        self._suspect = self._suspect or is_tangled(group, end.displacement)
+        if self._suspect and share == 1 > done and math.isfinite(end.energy):
+            end, report = untangle(group, stage, end, report)
+        self.report = self.report.then(report)
+        if report.converged or report.residual < (math.inf if done == 1 else NEAR * pressed):
+            self._accept(end, report, share, rough)
+            return
+        self._stride = (share - done) / 3 if done < 1 else self._stride
+        self._brake = min(BRAKING * self._brake, MOST_BRAKE) if pressed else self._brake
+        self.is_lost = not self._leash.shorten() and (done == 1 or self._stride < LEAST_STRIDE)
+
+    def _stage(self, share: float, accuracy: float) -> Problem:
+        loading = self._loading
+        forces = (1 - share) * self._prop + (0 if loading.forces is None else loading.forces)
+        so_far = replace(loading.part_way(self._group.newton.mesh.elements, self._start, share), forces=forces)
+        stage = static_problem(self._group, so_far, self.displacement, accuracy)
+        return replace(stage, inertia=self._brake * stage.inertia + self._leash.stiffness, touch=self._touch)
+
+    def _first_guess(self, stage: Problem, contacts: Records, stride: float) -> Point:
+        """Going on as in the last load step, if that is better than standing still."""
+        newton = self._group.newton
+        if self._pace is not None and stride > 0:
+            still = newton.evaluate(stage, self.displacement, contacts)
+            onward = newton.evaluate(stage, self.displacement + stride * self._pace, contacts)
+            if still.rise_to(onward) < 0:
+                return onward.touching(self._touch.follow(contacts, onward.displacement))
+        return newton.evaluate(stage, self.displacement, contacts)
+
+    def _accept(self, end: Point, report: Report, share: float, rough: bool) -> None:
+        self._touch.commit(end.contacts, end.displacement)
+        move, whole_way = end.displacement - self.displacement, end.displacement - self._start
+        # The drag no longer holds anything back, or contacts shift by too little to matter.
+        touching = len(self._touch.pressed_nodes) > 0
+        calm = report.iterations <= 1 or (touching and _is_slight(self._group, move, whole_way))
+        self.has_ended = report.converged and self.done == 1 and not rough and calm and self._leash.is_slack(move)
+        if not self.has_ended:
+            self._leash.pay_out(move, whole_way, report.converged)
+        self._pace = move / (share - self.done) if share > self.done and not self._leash.is_in_use else None
+        self._brake = max(1.0, self._brake / BRAKING) if report.converged else self._brake
+        self._stride = (2 if report.converged else 1) * (share - self.done) or self._stride
+        self.displacement, self.done = end.displacement, share
 
 
 def _tolerance(accuracy: float, point: Point) -> float:
@@ -114,11 +163,10 @@ def _is_slight(group: Group, move: Floats, whole_way: Floats) -> bool:
 
 
 def _iterate(
-    newton: Newton, problem: Problem, contacts: Records, first: float, span: float
+    newton: Newton, problem: Problem, point: Point, first: float, span: float
 ) -> Generator[float, None, tuple[Point, Report]]:
     """`Newton.minimize`, an iteration at a time."""
     single, total = replace(problem, most_iterations=1), Report()
-    point = newton.evaluate(problem, problem.free, contacts)
     for iteration in range(problem.most_iterations):
         if iteration < 4 or iteration % 4 == 0:  # the shape changes most at first
             newton.forget()
