@@ -1,0 +1,1 @@
+"""Input devices. They are read in a child process, which needs neither NumPy nor Blender."""

@@ -1,0 +1,137 @@
+"""Which control of a joystick does what, and how strongly."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..errors import OrganCutError
+
+FORMAT_VERSION = 1
+
+# Each pair is the positive and the negative way along, or about, X, Y and Z.
+MOVES = (("right", "left"), ("up", "down"), ("nearer", "farther"))
+TURNS = (("tilt_down", "tilt_up"), ("turn_right", "turn_left"), ("roll_left", "roll_right"))
+ACTIONS = (*(action for pair in (*MOVES, *TURNS) for action in pair), "grasp", "next_tool", "precision")
+_OPPOSITES = {one: other for pair in (*MOVES, *TURNS) for one, other in (pair, pair[::-1])}
+_DELIBERATE = 0.6  # a control that has moved this far was meant to
+
+
+class Binding(NamedTuple):
+    """An action grows from 0 to 1 as its control goes from `rest` to `end`. A bare trigger rests at -1."""
+
+    control: str
+    rest: int = 0
+    end: int = 1
+
+    @property
+    def is_centred(self) -> bool:
+        return self.rest == 0 and self.control.startswith(("Axis", "Hat", "Left stick", "Right stick"))
+
+    def amount(self, controls: dict[str, float]) -> float:
+        return min(1.0, max(0.0, (controls.get(self.control, self.rest) - self.rest) / (self.end - self.rest)))
+
+
+Mapping = dict[str, Binding]
+
+
+def _axis(control: str, positive: str, negative: str) -> Mapping:
+    return {positive: Binding(control), negative: Binding(control, 0, -1)}
+
+
+DEFAULTS: dict[str, Mapping] = {
+    # Pads that SDL knows have the same names for their controls, whoever made them.
+    "gamepad": {
+        **_axis("Left stick X", "right", "left"),
+        **_axis("Left stick Y", "down", "up"),
+        **_axis("Right stick X", "turn_right", "turn_left"),
+        **_axis("Right stick Y", "tilt_down", "tilt_up"),
+        "nearer": Binding("Left trigger"),
+        "farther": Binding("Right trigger"),
+        "roll_left": Binding("Pad left"),
+        "roll_right": Binding("Pad right"),
+        "grasp": Binding("A"),
+        "next_tool": Binding("Y"),
+        "precision": Binding("Left bumper"),
+    },
+    "joystick": {
+        **_axis("Axis 1", "right", "left"),
+        **_axis("Axis 2", "down", "up"),
+        **_axis("Axis 3", "roll_right", "roll_left"),
+        **_axis("Hat 1 X", "turn_right", "turn_left"),
+        **_axis("Hat 1 Y", "tilt_up", "tilt_down"),
+        "nearer": Binding("Button 5"),
+        "farther": Binding("Button 6"),
+        "grasp": Binding("Button 1"),
+        "next_tool": Binding("Button 4"),
+        "precision": Binding("Button 2"),
+    },
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`precision` is the share of `speed` that is left while its button is down. `mappings` go by device name."""
+
+    dead_zone: float = 0.12
+    curve: float = 2.0
+    speed: float = 1.0
+    precision: float = 0.25
+    rumble: float = 1.0
+    mappings: dict[str, Mapping] = field(default_factory=dict)
+
+    def mapping_for(self, name: str, layout: str) -> Mapping:
+        return self.mappings.get(name, DEFAULTS.get(layout, {}))
+
+    def response(self, amount: float) -> float:
+        """Nothing inside the dead zone, and from there a power law up to 1."""
+        return (max(0.0, amount - self.dead_zone) / (1 - self.dead_zone)) ** self.curve
+
+
+def moved_control(before: dict[str, float], now: dict[str, float]) -> Binding | None:
+    """The control that has moved furthest from where it rested, if any has moved far."""
+    moves = {control: now[control] - value for control, value in before.items() if control in now}
+    control = max(moves, key=lambda control: abs(moves[control]), default=None)
+    if control is None or abs(moves[control]) < _DELIBERATE:
+        return None
+    rest, end = round(before[control]), 1 if moves[control] > 0 else -1
+    # A stick that springs back to the middle, or a button that is let go, is not a choice.
+    return Binding(control, rest, end) if rest != end and (rest == 0 or now[control] * end > _DELIBERATE) else None
+
+
+def rebound(mapping: Mapping, action: str, binding: Binding) -> Mapping:
+    """The control leaves its earlier actions. A centred axis serves the opposite action too."""
+    new = {action: binding}
+    if binding.is_centred and action in _OPPOSITES:
+        new[_OPPOSITES[action]] = Binding(binding.control, 0, -binding.end)
+    return {name: old for name, old in mapping.items() if old not in new.values()} | new
+
+
+def mappings_as_text(mappings: dict[str, Mapping]) -> str:
+    return json.dumps({"version": FORMAT_VERSION, "devices": mappings})
+
+
+def mappings_from_text(text: str) -> dict[str, Mapping]:
+    if not text:
+        return {}
+    try:
+        stored = json.loads(text)
+        if stored["version"] <= FORMAT_VERSION:
+            return {
+                name: {action: _checked(Binding(*fields)) for action, fields in mapping.items() if action in ACTIONS}
+                for name, mapping in stored["devices"].items()
+            }
+    except (ValueError, TypeError, KeyError, AttributeError):
+        raise OrganCutError("The saved joystick mappings are damaged. Press Forget Mappings, and remap.") from None
+    raise OrganCutError(
+        f"The joystick mappings were saved by a newer OrganCut (format {stored['version']}; this one reads "
+        f"{FORMAT_VERSION}). Update the add-on, or press Forget Mappings."
+    )
+
+
+def _checked(binding: Binding) -> Binding:
+    control, rest, end = binding
+    if not isinstance(control, str) or rest not in (-1, 0, 1) or end not in (-1, 1) or rest == end:
+        raise ValueError(binding)
+    return binding

@@ -1,0 +1,63 @@
+"""Vectors and rotations as tuples. At three numbers a time, that is faster than NumPy."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+Vector = tuple[float, float, float]
+Rotation = tuple[float, float, float, float]  # a unit quaternion: w, x, y, z
+
+ZERO: Vector = (0.0, 0.0, 0.0)
+UNTURNED: Rotation = (1.0, 0.0, 0.0, 0.0)
+
+
+def vector(values: Iterable[float]) -> Vector:
+    x, y, z = map(float, values)
+    return x, y, z
+
+
+def plus(a: Vector, b: Vector, factor: float = 1.0) -> Vector:
+    """a + factor × b"""
+    return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
+
+
+def minus(a: Vector, b: Vector) -> Vector:
+    return plus(a, b, -1.0)
+
+
+def times(a: Vector, factor: float) -> Vector:
+    return factor * a[0], factor * a[1], factor * a[2]
+
+
+def dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+def length(a: Vector) -> float:
+    return math.hypot(*a)
+
+
+def capped(a: Vector, limit: float) -> Vector:
+    size = length(a)
+    return a if size <= limit else times(a, limit / size)
+
+
+def split(a: Vector, normal: Vector) -> tuple[float, Vector]:
+    """The part along a unit normal, and the rest."""
+    along = dot(a, normal)
+    return along, plus(a, normal, -along)
+
+
+def turned(rotation: Rotation, turn: Vector) -> Rotation:
+    """`rotation`, followed by a turn about a fixed axis whose length is the angle in radians."""
+    angle = length(turn)
+    if not angle:
+        return rotation
+    a, (b, c, d), (w, x, y, z) = math.cos(angle / 2), times(turn, math.sin(angle / 2) / angle), rotation
+    return (
+        a * w - b * x - c * y - d * z,
+        a * x + b * w + c * z - d * y,
+        a * y - b * z + c * w + d * x,
+        a * z + b * y - c * x + d * w,
+    )
