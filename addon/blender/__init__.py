@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import bpy
 
-from . import handlers, lattice_overlay, operators, panels, properties, results
+from . import driving, handlers, lattice_overlay, operators, panels, properties, results
 
 _CLASSES = (*properties.CLASSES, *operators.CLASSES, *panels.CLASSES)
 _PARTS = (properties, handlers, lattice_overlay, panels)
@@ -18,6 +18,7 @@ def register() -> None:
     for part in _PARTS:
         part.attach()
     results.register()
+    driving.register()
 
 
 def unregister() -> None:
@@ -25,6 +26,7 @@ def unregister() -> None:
     if not _CLASSES[0].is_registered:
         return
     handlers.forget_simulations()
+    driving.unregister()
     results.unregister()
     for part in reversed(_PARTS):
         part.detach()

@@ -8,9 +8,10 @@ from . import job, playbacks
 from .mechanics.lists import is_held
 from .meshes import swap
 from .results import is_map_modifier
-from .roles import is_cautery, organs_in, tools_in
+from .roles import instruments_in, organs_in, tools_in
 from .stages import Running
-from .units import frames_per_second, length_in_metres, mass_text
+from .tool_advice import floor_warnings, has_ground
+from .units import frames_per_second, length_in_metres
 
 # From a small gland to a whole limb, in m.
 _SHORTEST, _LONGEST = 0.002, 1.0
@@ -35,7 +36,7 @@ def size_warning(obj: Object, scene: Scene) -> str | None:
 
 def organ_warnings(obj: Object, scene: Scene) -> list[str]:
     settings, copied = obj.organcut, swap.shows_copy(obj)
-    warnings = [size_warning(obj, scene)]
+    warnings = [size_warning(obj, scene), *floor_warnings(obj, scene)]
     if copied and obj.mode != "OBJECT":
         warnings.append("This is the simulated copy, and edits to it are lost. Reset first to edit your own mesh.")
     if settings.pin_group and settings.pin_group not in obj.vertex_groups:
@@ -66,20 +67,20 @@ def next_step(scene: Scene) -> str:
     if not organs:
         return "Select a mesh, then press Make Organ."
     if job.current() is not None:
-        return "Select a tool and press G to move it through the organ. Esc stops the run."
+        return "Esc stops the run." if instruments_in(scene) else "Add an instrument under Tools. Esc stops the run."
     if playbacks.is_interrupted(scene):
         return "This shape is from an earlier run. Run starts afresh, and Reset gives your mesh back."
     if swap.copies_in(scene):
         return "Run goes on from here. Reset gives your mesh back."
-    if scene.use_gravity and not all(is_held(obj) for obj in organs):
-        return "In Edit Mode (Tab), select where the organ is held, then press Pin Selected."
-    if not tools_in(scene) and any(obj.organcut.conditions for obj in organs):
+    if scene.use_gravity and not has_ground(scene) and not all(is_held(obj) for obj in organs):
+        return "In Edit Mode (Tab), select where the organ is held, then press Pin Selected. Or add a Floor."
+    if not instruments_in(scene) and any(obj.organcut.conditions for obj in organs):
         return "Press Settle to see where the tissue comes to rest, or Run to see it move."
-    if not tools_in(scene):
-        return "Press Draw Cut or Add Scalpel to cut, or Run to see the organ sag."
+    if not instruments_in(scene):
+        return "Add a Scalpel or another tool, or press Draw Cut. Run shows the organ sag."
     if any(tool.animation_data and tool.animation_data.action for tool in tools_in(scene).values()):
         return "Press Run, and the tools follow their keyframes."
-    return "Press Run, then move the tool through the organ. Or keyframe it first."
+    return "Press Run, and drive the instrument as Drive says below. Or keyframe it first."
 
 
 def status(scene: Scene) -> list[str]:
@@ -102,11 +103,3 @@ def status(scene: Scene) -> list[str]:
     if not playback.converged:
         lines.append("Solver is catching up")
     return lines
-
-
-def tool_note(obj: Object, scene: Scene) -> str:
-    if not is_cautery(obj):
-        return "There is no floor: a piece that is cut free falls for ever."
-    playback = playbacks.find(scene)
-    linked = playback.tools.get(obj.session_uid) if playback else None
-    return f"Burnt away: {mass_text(linked.removed_mass if linked else 0.0)}"

@@ -56,7 +56,7 @@ class Job:
             raise
         self._due = self.state.due if isinstance(self.state, Running) else time.perf_counter() + _NOTICE_SECONDS
         if isinstance(self.state, Preparing):  # A new frame redraws everything by itself.
-            _redraw()
+            redraw()
 
     def end(self) -> None:
         global _current
@@ -65,7 +65,7 @@ class Job:
         _current = None
         self._stages.close()  # An unfinished Settle puts the tissue back.
         bpy.context.window_manager.event_timer_remove(self._timer)
-        _redraw()
+        redraw()
 
     def _obstacle(self, context: Context) -> str | None:
         if context.scene.session_uid != self._scene_uid:
@@ -86,7 +86,8 @@ def end_current() -> None:
         _current.end()
 
 
-def _redraw() -> None:
+def redraw() -> None:
+    """The viewports and the status bar."""
     for window in bpy.context.window_manager.windows:
         for area in window.screen.areas:
             if area.type == "VIEW_3D":

@@ -77,6 +77,7 @@ class LinkedOrgan:
             for region in recipe.regions:
                 region.fill(self.organ)
             apply_pretension(self.organ, settings, recipe.placement, metres_per_unit(scene))
+        self.size = float(np.ptp(recipe.surface.vertices, axis=0).max())  # its longest side at rest, in m
         self.has_moved = False
         self._law_values: object = None
         self._edges: tuple[tuple[int, ...], Indices] = ((), np.empty((0, 2), int))
@@ -120,7 +121,8 @@ class LinkedOrgan:
             if (values := law_values(obj.organcut)) != self._law_values:
                 self.organ.material = law_of(obj.organcut, self.recipe.placement)
                 self._law_values = values
-            self.organ.damping = obj.organcut.damping
+            self.organ.damping, self.organ.toughness = obj.organcut.damping, obj.organcut.toughness
+            self.organ.friction, self.organ.self_contact = obj.organcut.friction, obj.organcut.self_contact
             self.conditions.apply(obj, poses)
 
     def show(self, obj: Object, scene: Scene, start_frame: int) -> None:

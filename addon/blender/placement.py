@@ -31,3 +31,12 @@ class Placement:
 
     def to_local(self, points: Floats) -> Floats:
         return np.asarray((points - self.origin) @ np.linalg.inv(self.linear).T)
+
+
+def rotation_in(matrix: Floats) -> Floats:
+    """The rotation that is nearest to a matrix."""
+    left, _, right = np.linalg.svd(matrix)
+    left[:, 2] *= np.sign(np.linalg.det(left @ right))
+    rotation = left @ right
+    # Blender's single precision must not strain an organ that stands still.
+    return np.eye(3) if np.abs(rotation - np.eye(3)).max() < 1e-6 else rotation

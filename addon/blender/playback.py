@@ -17,9 +17,9 @@ from ..model.simulation import Simulation
 from . import results
 from .linked_organ import LinkedOrgan, Recipe
 from .linked_tools import LinkedTool, link_tool
+from .mechanics.picking import naming
 from .meshes import swap
-from .roles import cutters_in as tools_in
-from .roles import organs_in
+from .roles import organs_in, takes_part, tools_in
 from .units import frames_per_second, gravity_of, steps_per_frame
 
 # By object: a tool's pose, or those of an organ's holds and loads.
@@ -87,8 +87,7 @@ class Playback:
         try:
             self._catch_up(scene)
             poses = self._read_poses(scene)
-            for uid, obj in tools_in(scene).items():
-                self.tools[uid].switch(obj.organcut.is_on, self._poses.get(uid, poses[uid]))
+            self._switch_tools(scene, poses | self._poses)
             simulation = self._pose(scene, poses)
             self._announce(scene)
             with closing(simulation.settling()) as shares:
@@ -99,6 +98,7 @@ class Playback:
         for linked in self.organs.values():
             linked.has_moved = True
             linked.conditions.note_reactions()
+        self._note_forces()
         self._poses, self.converged, self.is_settled = poses, True, True
         self._show(scene)
 
@@ -157,30 +157,45 @@ class Playback:
         poses = self._read_poses(scene)
         before = {uid: self._poses.get(uid, pose) for uid, pose in poses.items()}
         # What was moved by hand since the last frame is not there yet: it catches up evenly during this one.
-        lags = {uid: before[uid] - pose for uid, pose in poses.items()}
+        lags = {uid: before[uid] - pose for uid, pose in poses.items() if pose.shape == before[uid].shape}
         duration, steps = 1 / frames_per_second(scene), steps_per_frame(scene)
         self.converged, self.is_settled = True, False
         for step in range(1, steps + 1):
-            for uid, obj in tools_in(scene).items():
-                self.tools[uid].switch(obj.organcut.is_on, before[uid])
+            self._switch_tools(scene, before)
             scene.frame_set(frame + step // steps, subframe=step % steps / steps)
-            poses = {uid: pose + lags[uid] * (1 - step / steps) for uid, pose in self._read_poses(scene).items()}
+            poses = self._read_poses(scene)
+            for uid, lag in lags.items():
+                if lag.shape == poses[uid].shape:  # A modifier may give an obstacle other vertices.
+                    poses[uid] = poses[uid] + lag * (1 - step / steps)
             simulation = self._pose(scene, poses)
             simulation.step(duration / steps)
             for linked in self.organs.values():
                 linked.has_moved = True
+            self._note_forces()
             self._poses = before = poses
             self.seconds += duration / steps
             self.converged &= bool(simulation.report.converged)
         for linked in self.organs.values():
             linked.conditions.note_reactions()
 
+    def _switch_tools(self, scene: Scene, starts: Poses) -> None:
+        for uid, obj in tools_in(scene).items():
+            self.tools[uid].switch(obj, takes_part(obj, scene), starts[uid])
+
+    def _note_forces(self) -> None:
+        for linked in self.tools.values():
+            linked.note_force()
+
     def _pose(self, scene: Scene, poses: Poses) -> Simulation:
         """The simulation, told where its holds, loads and tools go next."""
         for uid, obj in organs_in(scene).items():
             self.organs[uid].update(obj, poses[uid])
-        for uid, linked in self.tools.items():
-            linked.move(poses[uid])
+        for uid, obj in tools_in(scene).items():
+            linked = self.tools[uid]
+            with naming(obj.name):
+                linked.move(poses[uid])
+            if linked.tool is not None:
+                linked.tool.name = obj.name
         simulation = self._enlist()
         simulation.gravity = gravity_of(scene)
         return simulation
@@ -204,8 +219,9 @@ class Playback:
         self._frame = frame
 
     def _lift(self, uid: int) -> None:
-        self.tools[uid].lift()
-        self._poses.pop(uid, None)
+        if self.tools[uid].can_lift:
+            self.tools[uid].lift()
+            self._poses.pop(uid, None)
 
     def _read_poses(self, scene: Scene) -> Poses:
         poses = {uid: self.organs[uid].poses(obj, scene) for uid, obj in organs_in(scene).items()}

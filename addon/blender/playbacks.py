@@ -11,6 +11,7 @@ from .meshes import swap
 
 if TYPE_CHECKING:
     from .linked_organ import LinkedOrgan
+    from .linked_tools import LinkedTool
     from .playback import Playback
 
 _playbacks: dict[int, Playback] = {}
@@ -23,6 +24,11 @@ def find(scene: Scene) -> Playback | None:
 def linked_organ(scene: Scene, obj: Object) -> LinkedOrgan | None:
     playback = find(scene)
     return playback.organs.get(obj.session_uid) if playback else None
+
+
+def linked_tool(scene: Scene, obj: Object) -> LinkedTool | None:
+    playback = find(scene)
+    return playback.tools.get(obj.session_uid) if playback else None
 
 
 def playback_of(scene: Scene) -> Playback:

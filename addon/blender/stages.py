@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -83,11 +83,12 @@ def settle(scene: Scene) -> Stages:
     return "Settled"
 
 
-def run(scene: Scene) -> Stages:
+def run(scene: Scene, before_frame: Callable[[Scene], None] = lambda scene: None) -> Stages:
     """A frame at a time, no faster than the scene's frame rate, for as long as its organs last."""
     yield from _prepare(scene)
     playback = playbacks.playback_of(scene)
     playback.lift_tools()
+    before_frame(scene)
     playback.advance(scene)
     period = max(playback.frame_cost, 1 / frames_per_second(scene))
     began = due = time.perf_counter()
@@ -103,6 +104,7 @@ def run(scene: Scene) -> Stages:
         now = time.perf_counter()
         period += 0.2 * (now - began - period)
         began = now
+        before_frame(scene)
         playback = playbacks.playback_of(scene)
         playback.advance(scene)
 

@@ -104,7 +104,7 @@ def test_the_hint_leads_from_an_empty_scene_to_a_run(scene):
     assert "Pin Selected" in advice.next_step(scene)
     block.data.vertices[0].select = True
     bpy.ops.organcut.pin_selected()
-    assert "Add Scalpel" in advice.next_step(scene)
+    assert "Add a Scalpel" in advice.next_step(scene)
     bpy.ops.organcut.add_scalpel()
     assert "Press Run" in advice.next_step(scene)
     step(6)

@@ -15,7 +15,7 @@ from bpy.types import Object, PropertyGroup, Scene
 from ...arrays import Flags, Floats
 from ...errors import OrganCutError
 from ..meshes.snapshot import Snapshot
-from ..placement import Placement
+from ..placement import Placement, rotation_in
 from ..units import KILOPASCAL, metres_per_unit
 from .picking import check_in_scene, naming, picked_by
 
@@ -110,7 +110,7 @@ class LinkedConditions:
             member = link.member
             member.name = _PINS if condition is None else condition.name
             if isinstance(member, Hold):
-                member.transform, member.displacement = _rotation_in(pose[:3]), pose[3]
+                member.transform, member.displacement = rotation_in(pose[:3]), pose[3]
                 holds.append(member)
                 if isinstance(member, Support) and condition is not None:
                     member.stiffness = condition.spring_stiffness
@@ -159,7 +159,7 @@ class LinkedConditions:
 
     def _carried(self, link: _Link, linear: Floats, origin: Floats) -> Floats:
         """The pose in which a map from the object's coordinates to the world leaves a hold. It is not scaled."""
-        turn = _rotation_in(linear @ np.linalg.inv(self._rest.linear))
+        turn = rotation_in(linear @ np.linalg.inv(self._rest.linear))
         return np.vstack([turn, linear @ link.centre + origin - self._rest.to_world(link.centre)])
 
 
@@ -183,12 +183,3 @@ def _followed(condition: PropertyGroup, scene: Scene) -> tuple[Floats, Floats]:
         raise OrganCutError(f'"{condition.target.name}" is scaled flat. Give each axis a scale other than zero.')
     offset = np.array(condition.id_data.organcut.comparison_offset) * metres_per_unit(scene)
     return target.linear @ binding[:, :3], target.to_world(binding[:, 3]) + offset
-
-
-def _rotation_in(matrix: Floats) -> Floats:
-    """The rotation that is nearest to a matrix."""
-    left, _, right = np.linalg.svd(matrix)
-    left[:, 2] *= np.sign(np.linalg.det(left @ right))
-    rotation = left @ right
-    # Blender's single precision must not strain an organ that stands still.
-    return np.eye(3) if np.abs(rotation - np.eye(3)).max() < 1e-6 else rotation

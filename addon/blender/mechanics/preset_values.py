@@ -8,6 +8,7 @@ from typing import Any
 from bpy.types import PropertyGroup
 
 from ...materials.presets import Preset
+from ..contact_settings import USUAL_TOUGHNESS
 from ..units import KILOPASCAL, MEGAPASCAL
 from .laws import FIBRES, LAWS, MODULI, match_other_laws
 
@@ -23,6 +24,8 @@ def fill_in(tissue: PropertyGroup, preset: Preset) -> None:
         else:
             setattr(tissue, name, value)
     match_other_laws(tissue)
+    if hasattr(tissue, "toughness"):  # A region has its organ's.
+        tissue.toughness = preset.toughness or USUAL_TOUGHNESS
 
 
 def differs_from(tissue: PropertyGroup, preset: Preset) -> bool:

@@ -6,6 +6,7 @@ import bpy
 from bpy.types import Context, Event, Scene
 
 from .. import job, playbacks, stages
+from ..driving import live
 from ..stages import Stages
 from .base import OrganCutOperator, enter_object_mode
 from .staged import StagedOperator
@@ -21,20 +22,22 @@ class ORGANCUT_OT_tetrahedralize(StagedOperator):
         return stages.tetrahedralize(scene)
 
 
-class ORGANCUT_OT_run(StagedOperator):
-    """Simulate live until Esc. Tools cut along their keyframes, or as you move them"""
-
-    bl_idname = "organcut.run"
-    bl_label = "Run"
+class LiveOperator(StagedOperator):
+    """A run, in which the mouse, the keys and joysticks drive the instruments."""
 
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
         if bpy.app.background or context.window is None:
-            return "Run needs a window. In a script, call Step once for each frame"
+            return f"{cls.bl_label} needs a window. In a script, call Step once for each frame"
         return StagedOperator.obstacle(context)
 
-    def stages(self, scene: Scene) -> Stages:
-        return stages.run(scene)
+    def uses(self, context: Context, event: Event) -> bool:
+        driver = live.driver()
+        if driver is None:
+            return False
+        from ..driving.events import handle
+
+        return handle(driver, context, event, self.has_company(context))
 
     def invoke(self, context: Context, event: Event | None) -> set[str]:
         if context.screen and context.screen.is_animation_playing:
@@ -43,6 +46,16 @@ class ORGANCUT_OT_run(StagedOperator):
 
     def execute(self, context: Context) -> set[str]:
         return self.invoke(context, None)
+
+
+class ORGANCUT_OT_run(LiveOperator):
+    """Simulate live until Esc. Instruments follow the mouse, a joystick or their keyframes"""
+
+    bl_idname = "organcut.run"
+    bl_label = "Run"
+
+    def stages(self, scene: Scene) -> Stages:
+        return live.run(scene)
 
 
 class ORGANCUT_OT_stop(OrganCutOperator):

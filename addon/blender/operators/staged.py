@@ -21,6 +21,10 @@ class StagedOperator(OrganCutOperator):
     def stages(self, scene: Scene) -> Stages:
         raise NotImplementedError
 
+    def uses(self, context: Context, event: Event) -> bool:
+        """Whether the task has a use for the event, so that Blender must not see it."""
+        return False
+
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
         if not organs_in(context.scene):
@@ -35,7 +39,7 @@ class StagedOperator(OrganCutOperator):
                 if isinstance(state, Preparing):
                     logging.getLogger(__name__).info("%s", state.label)
         except StopIteration as finished:
-            self._tell(finished.value)
+            self.tell(finished.value)
 
     def invoke(self, context: Context, event: Event | None) -> set[str]:
         self._job = job.Job(context, self._begin(context))
@@ -46,20 +50,27 @@ class StagedOperator(OrganCutOperator):
         if self._job.is_over:
             # Undo has ended it. Finishing would add an undo step, and so wipe out redo.
             return {"CANCELLED", "PASS_THROUGH"}
+        used: list[bool] = []
+        if not self.attempt(lambda: used.append(self.uses(context, event))):
+            self._job.end()
+            return {"CANCELLED"}
+        if any(used):
+            return {"RUNNING_MODAL"}
         # Esc belongs first to a move or a rotation that is under way.
-        if event.type == "ESC" and event.value == "PRESS" and not self._has_company(context):
+        if event.type == "ESC" and event.value == "PRESS" and not self.has_company(context):
             self._job.end()
         elif event.type == "TIMER" and not self.attempt(lambda: self._job.resume(context)):
             return {"CANCELLED"}
         if not self._job.is_over:
             return {"PASS_THROUGH"}
-        self._tell(self._job.message)
+        self.tell(self._job.message)
         return {"FINISHED"}
 
     def cancel(self, context: Context) -> None:
         self._job.end()
 
-    def _has_company(self, context: Context) -> bool:
+    def has_company(self, context: Context) -> bool:
+        """Whether a move, an orbit or the like is under way."""
         # Only Blender's own tools count. Another add-on's modal operator, such as a key display, may never end.
         tools = ("TRANSFORM_OT", "VIEW3D_OT")
         return any(operator.bl_idname.startswith(tools) for operator in context.window.modal_operators)
@@ -73,6 +84,6 @@ class StagedOperator(OrganCutOperator):
             self.report({"WARNING"}, warning)
         return self.stages(scene)
 
-    def _tell(self, message: str | None) -> None:
+    def tell(self, message: str | None) -> None:
         if message:
             self.report({"INFO"}, message)

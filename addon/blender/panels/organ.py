@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from bpy.types import Context, Object, UILayout
 
-from .. import advice, playbacks
-from ..mechanics.lists import is_held
+from .. import advice, playbacks, tool_advice
 from ..roles import organ_in_hand
 from ..units import mass_text
 from .base import OrganPanel, SidebarPanel, labelled, paragraph
@@ -45,8 +44,8 @@ def _draw_pins(layout: UILayout, context: Context, obj: Object) -> None:
     row.operator("organcut.pin_selected", icon="PINNED")
     row.operator("organcut.unpin_selected", text="", icon="UNPINNED")
     column.prop_search(obj.organcut, "pin_group", obj, "vertex_groups", text="")
-    if not is_held(obj) and context.scene.use_gravity:
-        paragraph(layout, context, "With no pins it falls for ever: there is no floor.", "ERROR")
+    if note := tool_advice.falling_note(obj, context.scene):
+        paragraph(layout, context, note, "ERROR")
     linked = playbacks.linked_organ(context.scene, obj)
     if linked is not None and (reaction := linked.conditions.pin_reaction()) is not None:
         draw_reaction(layout, context, "Force of the pins", reaction.tolist())

@@ -6,6 +6,7 @@ import bpy
 from bpy.types import Context, Header
 
 from .. import advice, job
+from ..driving import live
 from ..stages import Preparing
 
 
@@ -20,6 +21,11 @@ def _draw(header: Header, context: Context) -> None:
     else:
         row.label(text=f"OrganCut: {advice.status(context.scene)[0]}", icon="PLAY")
     row.label(text="Esc: Stop")
+    if live.driver() is not None and not isinstance(task.state, Preparing):
+        from ..driving.hints import keys_for
+
+        for hint in keys_for(context.scene):
+            row.label(text=hint)
     row.separator(factor=3)
 
 

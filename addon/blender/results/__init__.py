@@ -33,6 +33,6 @@ def unregister() -> None:
 
 def _contents() -> tuple[tuple[type[bpy.types.bpy_struct], ...], tuple[ModuleType, ...]]:
     # Imported late, because they need the add-on's operators and panels, which need the hooks above.
-    from . import legend_overlay, operators, panels, settings, watch
+    from . import arrow_overlay, legend_overlay, operators, panels, settings, watch
 
-    return (*settings.CLASSES, *operators.CLASSES, *panels.CLASSES), (settings, watch, legend_overlay)
+    return (*settings.CLASSES, *operators.CLASSES, *panels.CLASSES), (settings, watch, arrow_overlay, legend_overlay)

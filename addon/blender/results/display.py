@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from bpy.types import Object, Scene
 
@@ -13,32 +13,42 @@ from .quantities import QUANTITIES, Quantity
 from .scale import Scale
 
 if TYPE_CHECKING:
+    from ...contact.maps import ContactMap
     from ...model.fields import Fields
     from ...model.organ import Organ
+    from ...model.simulation import Simulation
 
 Organs = Sequence[tuple[Object, "Organ"]]
 
 
-def show(scene: Scene, organs: Organs) -> None:
+class _Reading(NamedTuple):
+    obj: Object
+    organ: Organ
+    fields: Fields
+    contact: ContactMap | None
+
+
+def show(scene: Scene, simulation: Simulation | None, organs: Organs) -> None:
     from .painting import store, wipe
 
     settings = scene.organcut_results
     quantity = QUANTITIES.get(settings.quantity)
     stored = [item for item in QUANTITIES.values() if item is quantity or settings.all_attributes]
     kept = [item.attribute for item in stored] + ([shading.LEVEL, shading.COLOUR] if quantity else [])
-    readings = [(obj, organ, organ.fields()) for obj, organ in organs if swap.shows_copy(obj) and obj.mode == "OBJECT"]
+    touching = simulation if any(item.of_contact for item in stored) else None
+    readings = [_read(obj, organ, touching) for obj, organ in organs if swap.shows_copy(obj) and obj.mode == "OBJECT"]
     # A copy that was edited by hand no longer has the organ's vertices.
-    readings = [reading for reading in readings if len(reading[0].data.vertices) == len(reading[2].material)]
-    for obj, _, fields in readings:
+    readings = [reading for reading in readings if len(reading.obj.data.vertices) == len(reading.fields.material)]
+    for obj, _, fields, contact in readings:
         wipe(obj.data, kept)
         for item in stored:
-            store(obj, item, fields)
+            store(obj, item, fields, contact)
     if quantity and readings:
         _show_map(scene, quantity, readings)
     else:
         _hide_map(scene)
-    for obj, _, _ in readings:
-        obj.data.update()
+    for reading in readings:
+        reading.obj.data.update()
 
 
 def clear(scene: Scene) -> None:
@@ -50,7 +60,12 @@ def clear(scene: Scene) -> None:
     _hide_map(scene)
 
 
-def _show_map(scene: Scene, quantity: Quantity, readings: Sequence[tuple[Object, Organ, Fields]]) -> None:
+def _read(obj: Object, organ: Organ, simulation: Simulation | None) -> _Reading:
+    contact = simulation.contact_map(organ) if simulation and organ in simulation.organs else None
+    return _Reading(obj, organ, organ.fields(), contact)
+
+
+def _show_map(scene: Scene, quantity: Quantity, readings: Sequence[_Reading]) -> None:
     import numpy as np
 
     from .camera_legend import show_legend
@@ -59,11 +74,11 @@ def _show_map(scene: Scene, quantity: Quantity, readings: Sequence[tuple[Object,
     from .sectioning import Opening
 
     settings, plane = scene.organcut_results, objects.plane_of(scene)
-    surfaces = [read(quantity, fields, obj) for obj, _, fields in readings]
+    surfaces = [read(quantity, fields, obj, contact) for obj, _, fields, contact in readings]
     opening, insides = None, []
     if plane and settings.show_section and objects.normal_of(plane).length > 0:
         opening = Opening(plane, scene, quantity)
-        insides = [opening.add(obj, organ, values) for (obj, organ, _), values in zip(readings, surfaces, strict=True)]
+        insides = [opening.add(it.obj, it.organ, values) for it, values in zip(readings, surfaces, strict=True)]
     everything = np.concatenate([*surfaces, *insides])
     known = everything[np.isfinite(everything)]
     extremes = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
@@ -71,7 +86,7 @@ def _show_map(scene: Scene, quantity: Quantity, readings: Sequence[tuple[Object,
 
     settings.shown, settings.shown_range = quantity.key, (scale.low, scale.high)
     settings.extremes, settings.has_unknowns = extremes, len(known) < len(everything)
-    for (obj, _, _), values in zip(readings, surfaces, strict=True):
+    for (obj, *_), values in zip(readings, surfaces, strict=True):
         paint(obj.data, scale, values)
         shading.dress(obj, quantity.palette)
     if opening:

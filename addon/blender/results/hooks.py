@@ -39,7 +39,7 @@ def after_advance(scene: Scene, simulation: Simulation, organs: Organs) -> None:
         log.end_frame(scene, simulation)
         log.markers.carry(scene)
     if state.is_readable(scene):
-        watch.draw(scene, organs)
+        watch.draw(scene, simulation, organs)
 
 
 def on_reset(scene: Scene) -> None:

@@ -17,17 +17,19 @@ from .scale import Scale
 from .shading import COLOUR, HIDDEN, LEVEL
 
 if TYPE_CHECKING:
+    from ...contact.maps import ContactMap
     from ...model.fields import Fields
 
 _NAMES = (LEVEL, COLOUR, HIDDEN, *(quantity.attribute for quantity in QUANTITIES.values()))
 
 
-def store(obj: Object, quantity: Quantity, fields: Fields) -> None:
+def store(obj: Object, quantity: Quantity, fields: Fields, contact: ContactMap | None) -> None:
     """As an attribute of the object's mesh, in SI."""
     if quantity.key == "DISPLACEMENT":
         write_attribute(obj.data, Attribute(quantity.attribute, "FLOAT_VECTOR", "POINT", fields.displacement))
     else:
-        write_attribute(obj.data, Attribute(quantity.attribute, "FLOAT", "POINT", read(quantity, fields, obj)))
+        values = read(quantity, fields, obj, contact)
+        write_attribute(obj.data, Attribute(quantity.attribute, "FLOAT", "POINT", values))
 
 
 def paint(mesh: Mesh, scale: Scale, values: Floats) -> None:

@@ -89,6 +89,8 @@ def _draw_extremes(layout: UILayout, context: Context) -> None:
         _draw_table(layout, dict(zip(("Least", "Greatest"), map(scale.text, settings.extremes), strict=True)))
     if settings.has_unknowns:
         notice = "Where it is grey, the strength is not known. Give it under Tissue or Regions."
+        if scale.quantity.of_contact:
+            notice = "Contact is only on the surface, so the section is grey."
         paragraph(layout.box(), context, notice, "INFO")
 
 

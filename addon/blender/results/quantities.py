@@ -27,6 +27,7 @@ class Quantity:
     dimension: Dimension
     signed: bool
     description: str
+    of_contact: bool = False  # It is known only on the surface.
 
     @property
     def attribute(self) -> str:
@@ -62,6 +63,24 @@ _ALL = (
         SHARE,
         False,
         "The principal stresses as a share of the tissue's strength in tension or compression. At 100 % it fails",
+    ),
+    Quantity(
+        "CONTACT_PRESSURE",
+        10,
+        "Contact Pressure",
+        STRESS,
+        False,
+        "How hard a tool, a floor or other tissue presses on the surface",
+        of_contact=True,
+    ),
+    Quantity(
+        "CONTACT_GAP",
+        11,
+        "Contact Gap",
+        LENGTH,
+        False,
+        "How far the surface is from a tool, a floor or other tissue. The greatest value stands for all wider gaps too",
+        of_contact=True,
     ),
 )
 QUANTITIES = {quantity.key: quantity for quantity in _ALL}

@@ -12,6 +12,7 @@ from ...arrays import Floats
 from .quantities import Quantity
 
 if TYPE_CHECKING:
+    from ...contact.maps import ContactMap
     from ...model.fields import Fields
 
 _MEGAPASCAL = 1e6
@@ -34,8 +35,12 @@ _READERS: dict[str, Callable[[Fields], Floats]] = {
 }
 
 
-def read(quantity: Quantity, fields: Fields, obj: Object) -> Floats:
-    """(n,) in SI, and NaN where it is not known."""
+def read(quantity: Quantity, fields: Fields, obj: Object, contact: ContactMap | None = None) -> Floats:
+    """(n,) in SI, and NaN where it is not known. `contact` is at the same points as the fields."""
+    if quantity.of_contact:
+        if contact is None:
+            return np.full(len(fields.material), np.nan)
+        return contact.pressure if quantity.key == "CONTACT_PRESSURE" else contact.gap
     return _failure(fields, obj) if quantity.key == "FAILURE" else _READERS[quantity.key](fields)
 
 

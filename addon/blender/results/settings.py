@@ -88,16 +88,22 @@ class OrganCutSceneResults(PropertyGroup):
         "All Attributes", "Store every quantity on the simulated mesh, for shaders and Geometry Nodes. Slower", False
     )
     show_section: _switch("Open at Plane", "Hide what lies ahead of the plane, and show the inside", True)
+    show_forces: BoolProperty(
+        name="Show Arrows",
+        description="Draw the force on each instrument as an arrow from its tip, in the viewport only",
+        default=True,
+        options=set(),
+    )
     record: BoolProperty(
         name="Record",
-        description="Note the forces of holds and loads, and the tissue at each marker, at every step",
+        description="Note the forces of holds, loads and tools, and the tissue at each marker, at every step",
         options=set(),
     )
     shown: EnumProperty(name="Shown", description="The map that is on the organs now", items=_MAPS, options={"HIDDEN"})
     shown_range: _kept_vector("Shown Range", "The two ends of the legend, in SI units", 2)
     extremes: _kept_vector("Extremes", "The least and the greatest value on the surface and section, in SI units", 2)
     has_unknowns: BoolProperty(
-        name="Has Unknowns", description="Some tissue is grey, as its strength is not known", options={"HIDDEN"}
+        name="Has Unknowns", description="Some tissue is grey, as its value is not known", options={"HIDDEN"}
     )
     earlier_shading: CollectionProperty(
         name="Earlier Shading", description="What to give back when the map goes", type=OrganCutEarlierShading

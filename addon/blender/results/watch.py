@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Scene
@@ -10,15 +12,18 @@ from ..meshes import swap
 from ..roles import organs_in
 from . import display, logs, objects, solid_view, state
 
+if TYPE_CHECKING:
+    from ...model.simulation import Simulation
+
 # By scene: what its map was last drawn from.
 _drawn: dict[int, tuple[object, ...]] = {}
 
 
-def draw(scene: Scene, organs: display.Organs) -> None:
+def draw(scene: Scene, simulation: Simulation | None, organs: display.Organs) -> None:
     if state.wants_attributes(scene):
         state.stamp(scene)
         _drawn[scene.session_uid] = _inputs(scene)
-        display.show(scene, organs)
+        display.show(scene, simulation, organs)
     elif scene.session_uid in _drawn or scene.organcut_results.shown != "NONE":
         erase(scene)
 
@@ -38,12 +43,12 @@ def follow(scene: Scene, asked: bool = False) -> None:
     if job.current() and state.wants_attributes(scene):
         return
     playback = playbacks.find(scene)
-    organs = playback.shown(scene)[1] if playback else []
+    simulation, organs = playback.shown(scene) if playback else (None, [])
     if not organs:
         if asked or not swap.copies_in(scene):
             erase(scene)
     elif asked or _drawn.get(scene.session_uid) != _inputs(scene):
-        draw(scene, organs)
+        draw(scene, simulation, organs)
 
 
 def _inputs(scene: Scene) -> tuple[object, ...]:

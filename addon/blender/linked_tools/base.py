@@ -1,0 +1,79 @@
+"""What the playback asks of every tool."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from bpy.types import Object, Scene
+
+from ...arrays import Floats
+from ...errors import OrganCutError
+from ...model.tool import Tool
+from ..placement import Placement
+
+
+class LinkedTool(ABC):
+    """A pose is an array in m, in which the tool may be moved in a straight line.
+
+    `tool` is what takes part in the next step, if anything. `greatest_force` is in N, since the simulation began.
+    """
+
+    tool: Tool | None = None
+    greatest_force = 0.0
+
+    @property
+    def force(self) -> Floats:
+        """That the tissue puts on the tool, (3,) in N along the world's axes. Zero while it takes no part."""
+        return np.zeros(3) if self.tool is None else self.tool.force
+
+    @property
+    def removed_mass(self) -> float:
+        """From all organs since the simulation began, in kg."""
+        return 0.0
+
+    @property
+    def is_grasping(self) -> bool:
+        return False
+
+    @property
+    def spreading_force(self) -> float:
+        """With which each lip of a wound pushes back, in N."""
+        return 0.0
+
+    @property
+    def can_lift(self) -> bool:
+        """A tool that bears or holds tissue can't jump to a new place."""
+        return not (self.is_grasping or self.spreading_force or self.force.any())
+
+    @abstractmethod
+    def pose_of(self, obj: Object, scene: Scene) -> Floats:
+        """Where the object is now."""
+
+    @abstractmethod
+    def switch(self, obj: Object, is_on: bool, pose: Floats) -> None:
+        """Begin a step, with the object's present settings. A tool that was lifted starts from `pose`."""
+
+    @abstractmethod
+    def move(self, pose: Floats) -> None:
+        """Say where the step ends."""
+
+    def lift(self) -> None:
+        """Forget where the tool was, so that it does nothing on the way to its next place."""
+        self.tool = None
+
+    def note_force(self) -> None:
+        self.greatest_force = max(self.greatest_force, float(np.linalg.norm(self.force)))
+
+
+def solid_placement(obj: Object, scene: Scene) -> Placement:
+    placement = Placement(obj, scene)
+    if placement.is_flat:
+        raise OrganCutError(f'The tip of "{obj.name}" is scaled flat. Give each axis a scale other than zero.')
+    return placement
+
+
+def ball_pose(obj: Object, scene: Scene) -> Floats:
+    """The centre and then the radius, (4,). An unevenly scaled ball acts as a round one of its volume."""
+    placement = solid_placement(obj, scene)
+    return np.append(placement.origin, obj.organcut.tip_radius * np.cbrt(abs(np.linalg.det(placement.linear))))

@@ -1,0 +1,69 @@
+"""The scalpel and the cautery."""
+
+from __future__ import annotations
+
+import numpy as np
+from bpy.types import Object, Scene
+
+from ...arrays import Floats
+from ...errors import OrganCutError
+from ...model.cautery import Cautery
+from ...model.scalpel import Scalpel
+from ..placement import Placement
+from .base import LinkedTool, ball_pose
+
+
+class LinkedScalpel(LinkedTool):
+    """Its pose is the point, the heel, the vector from the edge to the spine, and that from one flat to the other."""
+
+    tool: Scalpel | None = None
+
+    @property
+    def can_lift(self) -> bool:
+        return True
+
+    def pose_of(self, obj: Object, scene: Scene) -> Floats:
+        placement, settings = Placement(obj, scene), obj.organcut
+        point, heel = placement.to_world(np.array([[0, 0, 0], [0, 0, settings.blade_length]]))
+        if np.array_equal(point, heel):
+            raise OrganCutError(f'The blade of "{obj.name}" has no length. Give it a Z scale other than zero.')
+        across, aside, _ = placement.linear.T
+        return np.stack([point, heel, -settings.blade_width * across, settings.blade_thickness * aside])
+
+    def switch(self, obj: Object, is_on: bool, pose: Floats) -> None:
+        self.tool = (self.tool or Scalpel(pose[:2], back=pose[2])) if is_on else None
+        if self.tool is not None:
+            settings = obj.organcut
+            self.tool.resistance, self.tool.friction = settings.resistance, settings.friction
+            self.tool.flat_pushes = settings.resistance or settings.flat_pushes
+
+    def move(self, pose: Floats) -> None:
+        if self.tool is not None:
+            self.tool.edge, self.tool.back, self.tool.thickness = pose[:2], pose[2], np.linalg.norm(pose[3])
+
+
+class LinkedCautery(LinkedTool):
+    tool: Cautery | None = None
+    _removed_earlier = 0.0
+
+    @property
+    def removed_mass(self) -> float:
+        return self._removed_earlier + (self.tool.removed_mass if self.tool else 0.0)
+
+    def pose_of(self, obj: Object, scene: Scene) -> Floats:
+        return ball_pose(obj, scene)
+
+    def switch(self, obj: Object, is_on: bool, pose: Floats) -> None:
+        self.tool = self.tool or Cautery(pose[3], pose[:3])
+        self.tool.active = is_on
+
+    def move(self, pose: Floats) -> None:
+        if self.tool is None:
+            return
+        self.tool.position = pose[:3]
+        # A larger ball burns again, and the rounding in a turning object's matrix must not count as one.
+        if abs(pose[3] - self.tool.radius) > 1e-5 * pose[3]:
+            self.tool.radius = pose[3]
+
+    def lift(self) -> None:
+        self._removed_earlier, self.tool = self.removed_mass, None

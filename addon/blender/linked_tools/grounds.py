@@ -1,0 +1,80 @@
+"""The floor and obstacles."""
+
+from __future__ import annotations
+
+import bpy
+import numpy as np
+from bpy.types import Object, Scene
+
+from ...arrays import Floats, Indices
+from ...errors import OrganCutError
+from ...geometry.surface import Surface
+from ...model.floor import Floor
+from ...model.obstacle import Obstacle
+from ..meshes.attributes import read_field, read_values
+from ..placement import Placement
+from ..roles import takes_part
+from .base import LinkedTool
+
+
+class LinkedFloor(LinkedTool):
+    """Its pose is a point on it and its normal, (2, 3)."""
+
+    tool: Floor | None = None
+
+    def pose_of(self, obj: Object, scene: Scene) -> Floats:
+        placement = Placement(obj, scene)
+        x, y, z = placement.linear.T
+        normal = np.cross(x, y)
+        if not normal.any():
+            raise OrganCutError(f'"{obj.name}" is scaled to a line. Give its X and Y a scale other than zero.')
+        return np.stack([placement.origin, normal / np.linalg.norm(normal) * (-1 if normal @ z < 0 else 1)])
+
+    def switch(self, obj: Object, is_on: bool, pose: Floats) -> None:
+        self.tool = (self.tool or Floor(_height(pose), normal=pose[1])) if is_on else None
+        if self.tool is not None:
+            self.tool.friction = obj.organcut.friction
+
+    def move(self, pose: Floats) -> None:
+        if self.tool is not None and pose[1].any():  # Half way through being turned over, it faces nowhere.
+            self.tool.height, self.tool.normal = _height(pose), pose[1]
+
+
+class LinkedObstacle(LinkedTool):
+    """Its pose is its vertices (n, 3), with modifiers. It has none while it takes no part."""
+
+    tool: Obstacle | None = None
+
+    def __init__(self) -> None:
+        self._corners: Indices = np.empty(0, np.int32)
+        self._triangles: Indices = np.empty((0, 3), np.int32)
+        self._is_on, self._friction, self._start = False, 0.0, np.empty((0, 3))
+
+    def pose_of(self, obj: Object, scene: Scene) -> Floats:
+        mesh = obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+        if not takes_part(obj, scene) or not mesh.polygons:
+            return np.empty((0, 3))
+        vertices = read_values(mesh, "position")
+        if not np.isfinite(vertices).all():
+            raise OrganCutError(f'Some vertices of "{obj.name}" are not finite. Delete them, or clear the obstacle.')
+        # Blender splits a bent polygon anew in each frame. Only other polygons make another obstacle.
+        corners = read_values(mesh, ".corner_vert").ravel()
+        if not np.array_equal(corners, self._corners):
+            self._corners, self._triangles = corners, read_field(mesh.loop_triangles, "vertices", np.int32, 3)
+            self.tool, self._start = None, np.empty((0, 3))
+        return Placement(obj, scene).to_world(vertices)
+
+    def switch(self, obj: Object, is_on: bool, pose: Floats) -> None:
+        self._is_on, self._friction, self._start = is_on, obj.organcut.friction, pose
+
+    def move(self, pose: Floats) -> None:
+        if not self._is_on or not len(pose):
+            self.tool = None
+            return
+        if self.tool is None or self.tool.vertices.shape != pose.shape:
+            self.tool = Obstacle(Surface(self._start if self._start.shape == pose.shape else pose, self._triangles))
+        self.tool.vertices, self.tool.friction = pose, self._friction
+
+
+def _height(pose: Floats) -> float:
+    return float(pose[0] @ pose[1] / np.linalg.norm(pose[1]))

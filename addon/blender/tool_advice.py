@@ -1,0 +1,100 @@
+"""What the sidebar says of each tool, and of what an organ will land on."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from bpy.types import Object, Scene
+from mathutils import Vector
+
+from . import playbacks
+from .mechanics.lists import is_held
+from .roles import is_floor, is_hidden, is_obstacle, organs_in, takes_part, tools_in
+from .units import force_text, gravity_of, mass_text, metres_per_unit, world_bounds
+
+if TYPE_CHECKING:
+    from .linked_tools import LinkedTool
+
+
+def floors_in(scene: Scene) -> list[Object]:
+    """Those that take part."""
+    return [obj for obj in tools_in(scene).values() if is_floor(obj) and takes_part(obj, scene)]
+
+
+def has_ground(scene: Scene) -> bool:
+    """Whether there is a floor or an obstacle on which loose tissue may come to rest."""
+    return any((is_floor(obj) or is_obstacle(obj)) and takes_part(obj, scene) for obj in tools_in(scene).values())
+
+
+def falling_note(organ: Object, scene: Scene) -> str | None:
+    if is_held(organ) or not any(gravity_of(scene)) or floors_in(scene):
+        return None
+    if any(map(is_floor, tools_in(scene).values())):
+        return "It has no pins, and the floor is hidden or off, so it falls through."
+    if has_ground(scene):
+        return "With no pins and no floor, it falls for ever if it misses the obstacles."
+    return "With no pins it falls for ever. Pin it, or add a Floor under Tools."
+
+
+def floor_warnings(organ: Object, scene: Scene) -> list[str]:
+    middle = sum(world_bounds(organ), Vector()) / 2
+    return [
+        f'"{organ.name}" is under "{floor.name}". Move the floor below it, with its Z axis towards the organ.'
+        for floor in floors_in(scene)
+        if (floor.matrix_world.inverted_safe() @ middle).z < 0
+    ]
+
+
+def tool_warnings(obj: Object, scene: Scene) -> list[str]:
+    if is_hidden(obj, scene):
+        return ["It is hidden, so it takes no part."]
+    if not obj.organcut.is_on:
+        return []
+    if is_floor(obj):
+        return [warning for organ in organs_in(scene).values() for warning in floor_warnings(organ, scene)]
+    playback = playbacks.find(scene)
+    cell = min((linked.organ.element_size for linked in playback.organs.values()), default=0) if playback else 0
+    ball = 2 * obj.organcut.tip_radius * obj.matrix_world.median_scale * metres_per_unit(scene)
+    if obj.organcut.role == "PROBE" and ball < cell:
+        return [f"The ball is smaller than a cell ({cell * 1e3:,.1f} mm), so its force reads high. Use more Elements."]
+    return []
+
+
+def tool_note(obj: Object, scene: Scene) -> str:
+    linked, role = playbacks.linked_tool(scene, obj), obj.organcut.role
+    if role == "CAUTERY":
+        return f"Burnt away: {mass_text(linked.removed_mass if linked else 0.0)}"
+    if not obj.organcut.is_on:
+        return "It is off, so tissue passes through it."
+    if role == "SCALPEL":
+        return _scalpel_note(obj, scene)
+    if linked is not None and (spread := linked.spreading_force):
+        return f"Each lip pushes back with {force_text(spread, spread)}."
+    return _forceps_note(obj, linked) if role == "FORCEPS" else _NOTES[role]
+
+
+def _scalpel_note(obj: Object, scene: Scene) -> str:
+    if obj.organcut.resistance:
+        note = "Tissue dents, then gives way. Its toughness is under Organ > Contact."
+    elif obj.organcut.flat_pushes:
+        note = "The edge meets no force, but the sides push tissue."
+    else:
+        note = "It meets no force, and cuts exactly on its path."
+    falls = any(gravity_of(scene)) and not has_ground(scene)
+    return f"{note} With no floor, a piece that is cut free falls for ever." if falls else note
+
+
+def _forceps_note(obj: Object, linked: LinkedTool | None) -> str:
+    if not obj.organcut.is_closed:
+        return "Bring the tips to the tissue, then close them."
+    if linked is None or linked.tool is None:
+        return "They grasp what is at their tips at the next step."
+    return "Grasping." if linked.is_grasping else "Nothing is grasped. Open them, touch the tissue, and close again."
+
+
+_NOTES = {
+    "PROBE": "Only the ball presses. Start outside the organ, and move it in.",
+    "RETRACTOR": "Turn its blades along the wound, lower it shut, then raise the Opening.",
+    "FLOOR": "It has no edge: the square only shows where it is.",
+    "OBSTACLE": "It follows its keyframes and modifiers. Tissue can't move it.",
+}
