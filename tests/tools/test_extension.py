@@ -18,21 +18,25 @@ from devkit.wheels import wheels_for
 pytest.importorskip("bpy")
 
 PYTHON = Path(sys.executable)
-BUNDLED = {"llvmlite", "numba", "scipy", "trimesh"}
+BUNDLED = {"llvmlite", "numba", "pygame_ce", "scipy", "trimesh"}
 INSTALL = """
-import importlib, sys
+import importlib, sys, time
 import bpy
 
 bpy.ops.extensions.package_install_files(filepath=sys.argv[1], repo="user_default", enable_on_install=True)
 name = "bl_ext.user_default.organcut"
 try:
-    print("heavy:", sorted({"numba", "scipy", "trimesh"} & set(sys.modules)))
+    print("heavy:", sorted({"numba", "pygame", "scipy", "trimesh"} & set(sys.modules)))
     print("operator:", "make_organ" in dir(bpy.ops.organcut))
     package = sys.modules[name]
     package.write_surface("triangle.glb", package.Surface([(0, 0, 0), (2, 0, 0), (0, 3, 0)], [(0, 1, 2)]))
     print("area:", package.read_surface("triangle.glb").face_areas.sum())
     print("modulus:", package.NeoHookean(3.0, 0.25).shear_modulus)
-    for library in ("numba", "llvmlite", "scipy", "trimesh"):
+    service = importlib.import_module(f"{name}.blender.driving.hub").service()
+    while not service.poll() and not service.has_answered:
+        time.sleep(0.01)
+    print("joysticks:", service.problem or "read", "pygame" in sys.modules)
+    for library in ("numba", "llvmlite", "pygame", "scipy", "trimesh"):
         print("from:", importlib.import_module(library).__file__)
 finally:
     bpy.ops.preferences.addon_disable(module=name)
@@ -60,7 +64,7 @@ def bare_packages(parent):
     folder = parent / "packages"
     folder.mkdir()
     for entry in Path(sysconfig.get_path("platlib")).iterdir():
-        if not entry.name.startswith((*BUNDLED, "organcut")):
+        if not entry.name.startswith((*BUNDLED, "pygame", "organcut")):
             (folder / entry.name).symlink_to(entry)
     return folder
 
@@ -90,7 +94,7 @@ def test_the_zip_installs_in_blender_and_runs_on_its_own_wheels(archive, tmp_pat
     )
     assert result.returncode == 0, result.stdout + result.stderr
     lines = result.stdout.splitlines()
-    assert {"heavy: []", "operator: True", "area: 3.0", "modulus: 1.2"} <= set(lines)
+    assert {"heavy: []", "operator: True", "area: 3.0", "modulus: 1.2", "joysticks: read False"} <= set(lines)
     assert sum(line.startswith(f"from: {user}") for line in lines) == len(BUNDLED)
 
 
