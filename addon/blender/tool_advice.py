@@ -75,7 +75,7 @@ def tool_note(obj: Object, scene: Scene) -> str:
 
 def _scalpel_note(obj: Object, scene: Scene) -> str:
     if obj.organcut.resistance:
-        note = "Tissue dents, then gives way. Its toughness is under Organ > Contact."
+        note = "Lead with the edge, local +X. Tissue dents, then gives way by its Toughness, under Organ > Contact."
     elif obj.organcut.flat_pushes:
         note = "The edge meets no force, but the sides push tissue."
     else:

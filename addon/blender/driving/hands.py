@@ -75,7 +75,11 @@ class Hands:
                 hand.uid = in_hand if in_hand not in self._taken() else after(in_hand, free, self._taken())
 
     def pass_on(self, hand: Hand, free: dict[int, Object]) -> None:
+        """The selection goes along, and that must not count as a new one."""
+        was_selected = hand.uid == self._in_hand
         hand.uid = after(hand.uid, free, self._taken()) or hand.uid
+        if was_selected:
+            self._in_hand = hand.uid
 
     def _taken(self) -> set[int]:
         return {hand.uid for hand in self.by_number.values() if hand.uid is not None}

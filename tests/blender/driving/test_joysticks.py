@@ -58,7 +58,7 @@ def test_a_pad_moves_and_turns_the_tool_relative_to_the_view(desk, remote, prefe
     # The block is half as long as the liver on which movements are life-size.
     assert tuple(probe.location - start) == pytest.approx((0, moved / 2, 0), abs=1e-7)
     work(desk, remote, "Pad", buttons=(vj.PAD_LEFT,))
-    assert (probe.matrix_basis.to_quaternion().axis - Vector((1, 0, 0))).length < 0.01
+    assert (probe.matrix_basis.to_quaternion().axis.normalized() - Vector((1, 0, 0))).length < 0.01
 
 
 def test_two_pads_have_a_tool_each_and_one_may_be_unplugged(desk, remote):

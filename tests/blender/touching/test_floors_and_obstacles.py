@@ -27,7 +27,7 @@ def hide_with_its_collection(obj):
     bpy.context.scene.collection.children.link(collection)
     bpy.context.collection.objects.unlink(obj)
     collection.objects.link(obj)
-    bpy.context.view_layer.layer_collection.children["Table"].hide_viewport = True
+    bpy.context.view_layer.layer_collection.children[collection.name].hide_viewport = True
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from organcut.blender import playbacks, tool_advice
 
 def test_two_probes_dent_the_organ_and_the_pins_bear_both():
     block = add_glued_block()
+    block.organcut.elements = 10_000  # cells of half the ball's radius
     probes = [add("probe", (x, 0, TOP + 0.011), tip_radius=0.01) for x in (-0.025, 0.025)]
     settle()
     assert not np.any([force_on(probe) for probe in probes])
@@ -88,7 +89,7 @@ def cut_through(resistance, toughness):
     block, frames = add_glued_block(), 16
     block.organcut.stiffness, block.organcut.toughness = 200, toughness
     scalpel = add_stroke(point_z=0.0, frames=frames, reach=0.04)
-    scalpel.organcut.resistance = resistance
+    scalpel.organcut.resistance, scalpel.rotation_euler.z = resistance, math.pi / 2  # edge first
     work = 0.0
     for _ in range(frames):
         step()
