@@ -1,13 +1,17 @@
 """The resistance of tissue to a blade's edge.
 
-Each stretch of the edge pushes the tissue just ahead of it, and so dents it, until the force reaches the toughness
-times the stretch's length. From then on the tissue gives way at that force, and the blade cuts what it passes. The
-work lost is therefore the toughness times the area swept.
+The edge drags the tissue around it along, and so dents it, until the force reaches the toughness times the length of
+edge in it. From then on the tissue gives way at that force, and the blade cuts what it passes. The work lost is
+therefore the toughness times the area swept.
+
+On a line, that force would crush soft elements flat. So it is spread over a zone as wide as the toughness over
+Young's modulus, which is the length at which soft solids are strained by about their own size as they tear.
 """
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,105 +19,174 @@ from ..arrays import Flags, Floats, Indices, Records
 from ..compiled import kernel
 from ..geometry.triangles import from_segment, nearest_on_triangle
 from ..geometry.vectors import dot, row, sub
-from ..lattice.lattice import Lattice
 from ..lattice.locate import find_deformed
+from ..solver.body import Body
 from .parts import Tie, Visit
-from .springs import FIRMNESS, Pair, ties
+from .springs import Pair, ties
+from .zone import rest_areas, zones
 
 # In elements:
-SPACING = 0.25  # of the stations along the edge
-AHEAD = 0.12  # how far ahead of the edge its tissue is taken
+SPACING = 0.125  # of the stations along the edge
+AHEAD = 0.08  # how far ahead of the edge its tissue is taken
 IN_WOUND = 0.04  # tissue this near a wound is cut already
-STEADINESS = 0.5  # an edge under load keeps its course through a smaller movement
-GIVE = 0.03  # how far the edge sinks in before tissue gives way
+STEADINESS = 0.5  # an edge under load keeps its course through a smaller movement, and its tissue this far ahead
+GIVE = 0.01  # how far the edge sinks in before tissue gives way
+NARROWEST = 1.3  # the least radius of the zone
+MOST_LAG = 0.3  # an edge that has slipped this far cuts, though the rest of it is still held up
+
+NEVER = 1e100  # a gap
 MOST_LOOKS = 60
-EDGE_FIRST = math.cos(math.radians(60))  # a blade with a back cuts only within this angle of its own plane
+GIVING_WAY = 0.95  # of the full force
+EDGE_FIRST = math.cos(math.radians(60))  # a blade with a back is sharp only within this angle of its own plane
+BLUNT = 4.0  # times the toughness: what it takes to tear tissue with the rest of the blade
+
+
+class _Front(NamedTuple):
+    """The stations that have uncut tissue on their way. Vectors are (k, 3), in m."""
+
+    numbers: Indices
+    nodes: Indices  # (k, 4) around that tissue
+    weights: Floats  # (k, 4)
+    places: Floats  # of that tissue, as the step begins
+    courses: Floats
+    moves: Floats  # of the blade in this step, once it has reached that tissue
+
+
+def _station_count(length: float | np.floating, spacing: float) -> int:
+    return math.ceil(length / spacing * (1 - 1e-9))
 
 
 def stations(edge: Floats, points: Floats, spacing: float) -> tuple[Indices, Floats]:
     """The middles of equal stretches of an edge (2, 3) that lie abreast of some points: numbers, and shares (k, 1)."""
-    count = math.ceil(np.linalg.norm(edge[1] - edge[0]) / spacing * (1 - 1e-9))
+    count = _station_count(np.linalg.norm(edge[1] - edge[0]), spacing)
     along = from_segment(points, edge)[0] * count
     numbers = np.arange(max(0, int(along.min()) - 2), min(count, int(along.max()) + 3))
     return numbers, (numbers[:, None] + 0.5) / count
 
 
 class Edge(Tie):
-    """Kept from step to step, for one blade and one organ. Call `aim` before each."""
+    """Kept from step to step, for one blade and one organ. Call `aim` before each, and `cuts` after it."""
 
-    def __init__(self, lattice: Lattice) -> None:
-        self._lattice = lattice
-        self._loads: dict[int, Floats] = {}  # by station: the force on the tissue, in N
-        self._numbers = np.zeros(0, np.int64)
-        self.is_stuck = False  # it presses on tissue that does not give way
+    def __init__(self, body: Body) -> None:
+        self._body = body
+        self._loads = np.zeros_like(body.lattice.nodes)  # on each node, as a share of what it can bear
+        self._courses: dict[int, Floats] = {}  # of the stations that are under load
+        self._lags: dict[int, Floats] = {}  # how far they have slipped since the blade last cut
+        self._front: _Front | None = None
+        self._share = 0.0  # of the full force, when the last step ended
+
+    @property
+    def is_loaded(self) -> bool:
+        return self._share > 0
 
     def aim(self, before: Floats, after: Floats, forward: Floats, toughness: float) -> None:
         """before, after: (2, 3). forward: the way that the edge faces, or zero if it cuts every way."""
         self.before, self.after, self._forward, self._toughness = before, after, forward, toughness
 
     def contacts(self, visit: Visit, pair: Pair) -> list[Records]:
-        start, end, size = self.at(visit.way.first), self.at(visit.way.last), visit.size
-        numbers, shares = stations(start, visit.start, SPACING * size)
-        firsts, lasts = (edge[0] + shares * (edge[1] - edge[0]) for edge in (start, end))
-        loads = np.array([self._loads.get(number, (0, 0, 0)) for number in numbers.tolist()], float).reshape(-1, 3)
-        moves = _across(lasts - firsts - _drift(visit, start), start[1] - start[0])
-        courses = _units(moves + STEADINESS * size * _units(_across(loads, start[1] - start[0])))
-        found, elements, rest, gaps = self._ahead(visit, firsts, courses, np.linalg.norm(moves, axis=1))
-        self._numbers, courses = numbers[found], courses[found]
-        lengths = _lengths(self._numbers, rest, np.linalg.norm(start[1] - start[0]) * shares[0, 0] / (numbers[0] + 0.5))
-        stiffness = lengths * np.maximum(
-            FIRMNESS * visit.tissue.moduli[elements] * size / 2, self._toughness / (GIVE * size)
-        )
-        contacts = ties(
-            self._lattice.elements[elements] + visit.tissue.first_node,
-            self._lattice.weights(elements, rest),
-            rest - lasts[found],
-            courses,
-            stiffness,
-        )
+        body, lattice, size = self._body, self._body.lattice, visit.size
+        start = self.at(visit.way.first)
+        front, elements, rest, is_lodged = self._find_front(visit, start)
+        self._front = front
+        length = np.linalg.norm(start[1] - start[0])
+        spacing, along = length / _station_count(length, SPACING * size), (start[1] - start[0]) / length
+        radii = np.maximum(NARROWEST * size, self._toughness / (visit.tissue.moduli[elements] * size))
+        self._zone, self._shares = zone, shares = zones(body, visit.start, front.nodes[:, 0], rest, front.places, radii)
+        sharp = (front.courses @ self._forward > EDGE_FIRST) | ~self._forward.any()
+        swept = rest_areas(shares, lattice.nodes[zone], visit.start[zone], along, front.courses)
+        forces = self._toughness * spacing * swept * np.where(sharp, 1.0, BLUNT)
+        self._limits, self._loads = forces @ shares, lattice.extended(self._loads)
+        means = (forces[:, None] * shares / self._limits).T
+        courses, moves = _units(means @ front.courses), means @ front.moves
         # The load of the last step is still there.
-        contacts["gap"] -= AHEAD * size + (gaps == 0) * (loads[found] * courses).sum(axis=1).clip(0) / stiffness
-        sharp = (courses @ self._forward > EDGE_FIRST) | ~self._forward.any()
-        contacts["most"], contacts["tool"] = np.where(sharp, self._toughness * lengths, np.inf), pair.tool
+        offsets = lattice.nodes[zone] - visit.start[zone] - moves - GIVE * size * self._loads[zone]
+        normals = np.tile(along, (len(zone), 1)) if is_lodged else courses
+        contacts = ties(
+            zone[:, None] + visit.tissue.first_node,
+            np.ones((len(zone), 1)),
+            offsets,
+            normals,
+            self._limits / (GIVE * size),
+        )
+        if is_lodged:  # tissue can't escape sideways, but slides freely along the edge
+            contacts["gap"], contacts["grip"] = NEVER, self._limits
+        else:
+            contacts["most"] = self._limits
+        contacts["tool"] = pair.tool
         return [contacts]
 
     def note(self, contacts: Records) -> None:
-        pushes = contacts["push"]
-        self._loads = dict(zip(self._numbers.tolist(), pushes[:, None] * contacts["normal"], strict=True))
-        self.is_stuck = bool(pushes.any() and (pushes < contacts["most"]).all())
+        front, forces = self._front, contacts["push"][:, None] * contacts["normal"] - contacts["drag"]
+        assert front is not None
+        self._loads = np.zeros_like(self._loads)
+        self._loads[self._zone] = forces / self._limits[:, None]
+        self._share = np.linalg.norm(forces, axis=1).sum() / self._limits.sum() if len(forces) else 0.0
+        courses = _units(self._shares @ self._loads[self._zone])
+        self._courses = dict(zip(front.numbers.tolist(), courses, strict=True))
+
+    def cuts(self) -> bool:
+        """Whether the tissue has let the blade go on in the step that has ended."""
+        front, lags, self._lags = self._front, self._lags, {}
+        if front is None or not 0 < self._share < GIVING_WAY:
+            return True
+        followed = np.einsum("ki,kij->kj", front.weights, self._body.positions[front.nodes]) - front.places
+        slips = _across(front.moves - followed, self.after[1] - self.after[0]) + _listed(lags, front.numbers)
+        slips -= (slips * front.courses).sum(axis=1, keepdims=True).clip(max=0) * front.courses
+        if np.linalg.norm(slips, axis=1).max() > MOST_LAG * self._body.lattice.element_size:
+            return True
+        self._lags = dict(zip(front.numbers.tolist(), slips, strict=True))
+        return False
+
+    def _find_front(self, visit: Visit, start: Floats) -> tuple[_Front, Indices, Floats, bool]:
+        """Also the element (k,) and rest position (k, 3) of each station's tissue, and if the edge stays lodged."""
+        end, size, lattice = self.at(visit.way.last), visit.size, self._body.lattice
+        numbers, shares = stations(start, visit.start, SPACING * size)
+        firsts, lasts = (edge[0] + shares * (edge[1] - edge[0]) for edge in (start, end))
+        kept, moves = _listed(self._courses, numbers), lasts - firsts - _drift(visit, start)
+        ways = _across(moves + STEADINESS * size * kept, start[1] - start[0])
+        courses = _units(ways)
+        found, elements, rest, gaps = self._ahead(visit, firsts, courses, np.linalg.norm(ways, axis=1))
+        if self._share < GIVING_WAY:  # in a dent, tissue may run a little ahead of the edge
+            gaps[kept.any(axis=1) & (gaps < STEADINESS * size)] = 0.0
+        is_lodged = bool(kept.any() and ((lasts - firsts) * kept).sum() >= -GIVE * size * np.abs(kept).sum())
+        if is_lodged:
+            found &= gaps <= (moves * courses).sum(axis=1).clip(0) / 2
+        elements, rest, gaps, courses = elements[found], rest[found], gaps[found] * (not is_lodged), courses[found]
+        nodes, weights = lattice.elements[elements], lattice.weights(elements, rest)
+        places = np.einsum("ki,kij->kj", weights, visit.start[nodes])
+        moves = (lasts - firsts)[found] - gaps[:, None] * courses
+        return _Front(numbers[found], nodes, weights, places, courses, moves), elements, rest, is_lodged
 
     def _ahead(
         self, visit: Visit, firsts: Floats, courses: Floats, ways: Floats
     ) -> tuple[Flags, Indices, Floats, Floats]:
         """Which stations have uncut tissue on their way; and for those its element, rest position and distance."""
-        step, count = max(AHEAD * visit.size, ways.max() / MOST_LOOKS), len(firsts)
+        step, count = max(AHEAD * visit.size, ways.max(initial=0) / MOST_LOOKS), len(firsts)
         elements, rest, gaps = np.full(count, -1), np.zeros((count, 3)), np.zeros(count)
-        for distances in (np.zeros(1), step * np.arange(1, ways.max() / step + 3)):
+        for distances in (np.zeros(1), step * np.arange(1, ways.max(initial=0) / step + 1)):
             open_ = np.flatnonzero((elements < 0) & courses.any(axis=1))
-            if len(open_) == 0:
+            if len(open_) == 0 or len(distances) == 0:
                 break
             points = firsts[open_, None] + (distances[:, None] + AHEAD * visit.size) * courses[open_, None]
-            owners, places = find_deformed(self._lattice, visit.start, points.reshape(-1, 3))
-            tissue = visit.tissue
-            owners[_in_wound(tissue.facets, tissue.quads, tissue.base, places, IN_WOUND * visit.size)] = -1
+            owners, places = find_deformed(self._body.lattice, visit.start, points.reshape(-1, 3))
+            tissue, inside = visit.tissue, np.flatnonzero(owners >= 0)
+            owners[
+                inside[_in_wound(tissue.facets, tissue.quads, tissue.base, places[inside], IN_WOUND * visit.size)]
+            ] = -1
             first = (owners.reshape(len(open_), -1) >= 0).argmax(axis=1)
             chosen = np.arange(len(open_)) * len(distances) + first
             elements[open_], rest[open_], gaps[open_] = owners[chosen], places[chosen], distances[first]
-        found = elements >= 0
-        return found, elements[found], rest[found], gaps[found]
+        return elements >= 0, elements, rest, gaps
+
+
+def _listed(vectors: dict[int, Floats], numbers: Indices) -> Floats:
+    return np.array([vectors.get(number, (0, 0, 0)) for number in numbers.tolist()], float).reshape(-1, 3)
 
 
 def _drift(visit: Visit, edge: Floats) -> Floats:
     """How the tissue nearest to the edge is thought to move."""
     gaps = from_segment(visit.start, edge)[1]
     return (visit.guess - visit.start)[gaps <= gaps.min() + visit.size].mean(axis=0)
-
-
-def _lengths(numbers: Indices, rest: Floats, spacing: float) -> Floats:
-    """Of each station's stretch of the edge, in tissue at rest."""
-    between = np.linalg.norm(np.diff(rest, axis=0), axis=1).clip(0.5 * spacing, 1.25 * spacing)
-    between = np.concatenate([[spacing], np.where(np.diff(numbers) == 1, between, spacing), [spacing]])
-    return ((between[:-1] + between[1:]) / 2)[: len(numbers)]
 
 
 def _across(vectors: Floats, axis: Floats) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Records
 from ..solver.body import Body
-from ..solver.contacts import NO_CONTACTS, ends_of, joined, measure
+from ..solver.contacts import NO_CONTACTS, acting, ends_of, joined, measure
 from ..solver.group import Group
 from .figure import Figure, farthest_move, tissue_figure
 from .parts import Part, Tie, Visit, Way, touches
@@ -122,7 +122,7 @@ class Encounter:
     def commit(self, contacts: Records, displacement: Floats) -> None:
         measure(contacts, displacement)
         self.contacts, self._memory = contacts, memory_of(contacts)
-        self.pressed_nodes = ends_of(contacts, contacts["push"] != 0).astype(np.int64)
+        self.pressed_nodes = ends_of(contacts, acting(contacts)).astype(np.int64)
         end = len(contacts)
         for part, own in self._ties[::-1]:
             part.note(contacts[end - len(own) : end])

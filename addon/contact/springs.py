@@ -50,8 +50,9 @@ def memory_of(contacts: Records) -> Memory:
 def ties(nodes: Indices, weights: Floats, offsets: Floats, normals: Floats, stiffness: Floats) -> Records:
     """Contacts between a tool and points of tissue that lie `offsets` (k, 3) from it while not displaced."""
     contacts = np.zeros(len(nodes), CONTACT)
-    contacts["count"], contacts["normal"], contacts["stiffness"], contacts["most"] = 4, normals, stiffness, math.inf
-    contacts["nodes"][:, :4], contacts["weights"][:, :4] = nodes, weights
+    contacts["normal"], contacts["stiffness"], contacts["most"] = normals, stiffness, math.inf
+    contacts["count"] = count = nodes.shape[1]
+    contacts["nodes"][:, :count], contacts["weights"][:, :count] = nodes, weights
     contacts["gap"] = gaps = (offsets * normals).sum(axis=1)
     contacts["slip"] = offsets - gaps[:, None] * normals
     return contacts

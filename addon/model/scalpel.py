@@ -80,7 +80,7 @@ class Scalpel(Tool):
 class _Cutting(Engagement):
     def __init__(self, scalpel: Scalpel, organ: Organ, outline: Floats) -> None:
         self._scalpel, self._organ, self._body, self._outline = scalpel, organ, organ.body, outline
-        self._resisted = {stabs: Edge(organ.body.lattice) for stabs in (False, True)}
+        self._resisted = {stabs: Edge(organ.body) for stabs in (False, True)}
         self._resisting: Edge | None = None  # in the present step
         self._edge = Stroke(organ.body.lattice, outline[[1, 0]], organ.body.positions)
         self._stab = Stroke(organ.body.lattice, outline[[1, 2]], organ.body.positions)
@@ -94,12 +94,12 @@ class _Cutting(Engagement):
         parts: list[Part] = []
         self._resisting = None
         if scalpel.resistance:
-            loaded = self._resisted[True].is_stuck and np.array_equal(before, after)
+            loaded = self._resisted[True].is_loaded and np.array_equal(before, after)
             stabs = loaded or _stabs(before, after)
             ends, toughness = [1, 2] if stabs else [1, 0], self._organ.toughness * (1 + scalpel.friction)
             self._resisting = self._resisted[stabs]
             self._resisting.aim(before[ends], after[ends], np.zeros(3) if stabs else -_axes(after)[0], toughness)
-            self._resisted[not stabs] = Edge(self._body.lattice)
+            self._resisted[not stabs] = Edge(self._body)
             parts.append(self._resisting)
         if (scalpel.resistance if scalpel.flat_pushes is None else scalpel.flat_pushes) and _axes(after)[0].any():
             parts.append(self._flats(before, after))
@@ -108,7 +108,7 @@ class _Cutting(Engagement):
     def catch_up(self) -> None:
         before, after, body = self._outline, self._scalpel.outline(), self._body
         self._outline, resisting, self._resisting = after, self._resisting, None
-        if resisting is not None and resisting.is_stuck:
+        if resisting is not None and not resisting.cuts():
             return
         if _stabs(before, after):
             self._stab.follow(after[[1, 2]], body.positions)

@@ -50,6 +50,11 @@ def joined(parts: Sequence[Records]) -> Records:
     return np.concatenate([part.view(np.uint8) for part in (NO_CONTACTS, *parts)]).view(CONTACT)
 
 
+def acting(contacts: Records) -> Flags:
+    """Which measured contacts put a force on tissue."""
+    return (contacts["push"] != 0) | (contacts["grip"] > 0)
+
+
 def ends_of(contacts: Records, chosen: Flags | slice = slice(None)) -> Indices:
     """A node on each side of the chosen contacts."""
     nodes, counts = contacts["nodes"][chosen], contacts["count"][chosen]

@@ -12,7 +12,7 @@ from ..arrays import Floats, Indices, Records
 from ..errors import OrganCutError
 from .anchors import pull
 from .body import State
-from .contacts import compression, ends_of, measure
+from .contacts import acting, compression, ends_of, measure
 from .group import Group
 from .loads import Loading
 from .newton import FORCING, JOLTED, Newton, Point, Problem, Report
@@ -99,7 +99,7 @@ def _step(
     if math.isfinite(end.energy) and is_worth_untangling(group, end):
         end, report = untangle(group, problem, end, report)
     measure(end.contacts, end.displacement)
-    return end, in_flight(end.displacement, ends_of(end.contacts, end.contacts["push"] != 0)), report
+    return end, in_flight(end.displacement, ends_of(end.contacts, acting(end.contacts))), report
 
 
 def _lowest(newton: Newton, problem: Problem, guesses: Iterator[Floats], contacts: Records) -> Point:
