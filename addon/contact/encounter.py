@@ -13,14 +13,14 @@ from ..solver.body import Body
 from ..solver.contacts import NO_CONTACTS, acting, ends_of, joined, measure
 from ..solver.group import Group
 from .figure import Figure, farthest_move, tissue_figure
-from .parts import Part, Tie, Visit, Way, touches
+from .parts import SLACK, Part, Tie, Visit, Way, touches
 from .rind import Rind
-from .springs import NO_MEMORY, Memory, Pair, inherit, memory_of, regripped
+from .springs import NO_MEMORY, Memory, Pair, inherit, memory_of, regripped, steadiers
 from .tree import NO_TREE, Tree, tree_over
 
 TREE_LIFE = 30  # searches, after which the tissue may have moved enough to be worth sorting again
 CLEAR = 0.15  # elements: tissue that is pressed no deeper is on its proper side of everything
-SUNKEN = 0.1  # elements: a contact that is solved to this depth is made again, stiffer
+SUNKEN = 0.04  # elements: a contact that is solved to this depth is made again, stiffer
 
 
 @dataclass(frozen=True)
@@ -104,12 +104,25 @@ class Encounter:
         self._guess = self._origin if guess is start else self._shape(guess)
         self._way, self._latest, self._revisions, self._searches = Way(first, first, last), self._memory, 0, 0
         self._ties: list[tuple[Part, Records]] = []
-        return self._search(self._guess, guess)
+        self._searched = self._origin
+        # Contacts that were laid out on an extrapolated shape would feed its error back, and the tissue would tremble.
+        far = guess is not start and self._has_drifted(self._guess)
+        self._on_trial: Floats | None = guess if far else None
+        return self._search(self._guess, guess) if far else self._search(self._origin, start)
 
     def follow(self, contacts: Records, guess: Floats) -> Records:
+        tried, self._on_trial = self._on_trial, None
+        if guess is tried:
+            return contacts
+        if tried is not None:  # a guess that was dropped may be inside out, and no way can lead on from there
+            self._clear, self._way = self._origin, self._way._replace(clear=self._way.first)
         shape = self._shape(guess)
         cleared = self._way.clear < self._way.last and self._depth(contacts, guess) < CLEAR
         return self._search(shape, guess) if cleared or self._has_drifted(shape) else contacts
+
+    def restart(self, guess: Floats) -> Records:
+        self._clear, self._way, self._on_trial = self._shape(guess), self._way._replace(clear=self._way.last), None
+        return self._search(self._clear, guess)
 
     def revise(self, contacts: Records, displacement: Floats) -> Records:
         self._revisions += 1
@@ -152,7 +165,7 @@ class Encounter:
 
     def _has_drifted(self, shape: _Shape) -> bool:
         # Contacts that keep changing are held ever longer, so that the solve can end.
-        drift = min(self._patience.drift * 2.0 ** max(0, self._searches - self._patience.revisions), 0.5)
+        drift = min(self._patience.drift * 2.0 ** max(0, self._searches - self._patience.revisions), SLACK)
         return any(
             drift * toucher.size < farthest_move(then, now) < np.inf
             for toucher, then, now in zip(self._touchers, self._searched.samples, shape.samples, strict=True)
@@ -172,9 +185,10 @@ class Encounter:
             ]
         self._searched, self._searches = shape, self._searches + 1
         inherit(found, self._latest, self._memory, self._group.element_size)
+        springs = steadiers(found, displacement, self._group.element_size)
         if self._depth(found, displacement) < CLEAR:
             self._clear, self._way = shape, self._way._replace(clear=self._way.last)
-        return joined([found, *(own for _, own in self._ties)]) if self._ties else found
+        return joined([found, springs, *(own for _, own in self._ties)]) if self._ties or len(springs) else found
 
     def _figure(self, k: int, shape: _Shape) -> Figure:
         toucher, path = self._touchers[k], (self._origin.samples[k], self._clear.samples[k], shape.samples[k])

@@ -60,7 +60,7 @@ class Grasp(Tie):
             samples["weights"],
             self._rest - self.at(visit.way.last),
             np.tile((0.0, 0.0, 1.0), (len(samples), 1)),
-            FIRMNESS * tissue.moduli[samples["element"]] * 2 * visit.size**2 / max(1, len(samples)) ** 0.5,
+            FIRMNESS * tissue.moduli[samples["element"]] * 5 * visit.size**2 / max(1, len(samples)) ** 0.5,
         )
         contacts["least"], contacts["grip"], contacts["tool"] = -math.inf, math.inf, pair.tool
         return [contacts]

@@ -110,7 +110,7 @@ class Balls(Part):
         if self._radius < 2 * size:
             # A small ball would slip between the samples. Flat facets cut into a true dent, and are allowed to.
             radius = self._radius - min(0.15 * self._radius, size**2 / (6 * self._radius))
-            centres = balls._replace(radius=radius, depth=TOOL_DEPTH * size, area=size**2 / 8)
+            centres = balls._replace(radius=radius, depth=TOOL_DEPTH * size, area=2 * size**2)
             found.append(touches(centres, visit.tissue, pair._replace(name=~pair.name), size))
         return found
 

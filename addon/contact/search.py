@@ -31,7 +31,8 @@ from ..geometry.vectors import (
     write_vector,
 )
 from ..materials.tensors import row_of
-from .figure import CLOSED, OPEN, ROUND, TISSUE, Figure
+from .figure import CLOSED, OPEN, ROUND, STUDS, TISSUE, Figure
+from .shortlist import OPPOSED, Shortlist, shortlist, whole_tree
 from .tree import FACING, STACK_SIZE, box_at, most_along, squared_gap
 
 HIT = np.dtype(
@@ -47,7 +48,6 @@ HIT = np.dtype(
     align=True,
 )
 NO_HITS = np.zeros(0, HIT)
-OPPOSED = 0.3  # the least cosine by which two surfaces must face each other
 # In elements:
 FADING = 0.06  # the width over which a contact fades, which also bridges the seams between facets
 CLEARANCE = 1e-4  # tissue that only lies against tissue, as the lips of a closed wound do, does not touch it
@@ -137,6 +137,10 @@ def _meet(
         normal, height, share = scale(offset, 1 / distance), distance, 1.0
     elif b.kind == CLOSED:
         share = 1.0
+    if a.kind == STUDS and row(a.normals, i) != ZERO and height < 0:
+        # A blade pushes along its own normal. A force that turned with a flimsy lip would make it flutter.
+        normal = scale(row(a.normals, i), -1.0)
+        height = dot(offset, normal)
     gap = height + margin - radius if share > 0 else distance - radius
     return k, score - 1e-3 * height, distance, weights, normal, gap, share, margin - radius
 
@@ -193,15 +197,25 @@ def _note(hits: Records, count: int, vertex: int, meeting: Meeting) -> None:
     write_vector(hit.normal, normal)
 
 
-@kernel
 def hits_between(a: Figure, b: Figure, own: bool, slack: float, size: float) -> Records:
     """The vertices of `a` that end within `slack` of `b`, or would pass through it.
 
     own: the two are one organ. A vertex of a tool is paired with every facet near it, since it makes a pit.
     """
-    hits, count, stack = np.empty(256, NO_HITS.dtype), 0, np.empty(STACK_SIZE, np.int64)
+    if len(a.normals) == 0 or len(b.quads) == 0:
+        return NO_HITS
+    listed = shortlist(a, b, slack) if a.kind == b.kind == TISSUE else whole_tree(len(a.normals))
+    return _hits(a, b, listed, own, slack, size)
+
+
+@kernel
+def _hits(a: Figure, b: Figure, listed: Shortlist, own: bool, slack: float, size: float) -> Records:
+    hits, count, stack = np.empty(256, NO_HITS.dtype), 0, np.empty(STACK_SIZE + len(b.bounds), np.int64)
     radius = a.radius + b.radius
-    for i in range(len(a.normals) if len(b.quads) else 0):
+    for i in range(len(a.normals)):
+        first, end = listed.starts[listed.homes[i]], listed.starts[listed.homes[i] + 1]
+        if first == end:
+            continue
         near = radius + max(slack, SUNK * size if b.kind == CLOSED else _depth(a, i))
         stride = min(_depth(a, i), b.radius if b.kind == ROUND else math.inf) / 2
         move = sub(row(a.after, i), row(a.before, i))
@@ -211,7 +225,9 @@ def hits_between(a: Figure, b: Figure, own: bool, slack: float, size: float) -> 
         while math.isfinite(travel):
             best, reach = NO_MEETING, near + travel * (1 - moment)
             reach = max(near, chosen[2] + slack) if gathering else reach
-            stack[0], depth = 0, 1
+            depth = end - first
+            for place in range(depth):
+                stack[place] = listed.nodes[first + place]
             while depth > 0:
                 node, depth = _next_leaf(a, i, b, stack, depth, moment, reach, near)
                 for item in range(b.tree.spans[node, 1], b.tree.spans[node, 2] if node >= 0 else 0):

@@ -9,14 +9,16 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Records
 from ..compiled import arithmetic, kernel, leaf
-from ..geometry.vectors import add, dot, row, scale, sub, vector_of, write_vector
+from ..geometry.vectors import ZERO, add, dot, row, scale, sub, vector_of, write_vector
 from ..solver.contacts import CONTACT, NO_CONTACTS
 from .figure import TISSUE, Figure
 from .search import point_on
 
 FIRMNESS = 20.0  # how many times stiffer than a layer of elements a contact is
-GIVE = 0.05  # elements: a contact that is pressed deeper is made stiffer
-MOST_STIFFENING = 30.0
+GIVE = 0.02  # elements: a contact that is pressed deeper is made stiffer
+MOST_STIFFENING = 100.0
+STEADYING = 2.0  # of a push, over the size of an element
+FAR = 1e12  # m: a gap that never closes
 NEGLIGIBLE = 1e-7  # a weight
 
 
@@ -121,13 +123,32 @@ def inherit(contacts: Records, latest: Memory, last_step: Memory, size: float) -
         c = contacts[k]
         known = _place_of(latest.keys, c.key)
         if known >= 0:
-            c.grip = c.friction * latest.pushes[known]
+            c.push, c.grip = latest.pushes[known], c.friction * latest.pushes[known]
             c.stiffness = min(max(c.stiffness, latest.pushes[known] / (GIVE * size)), MOST_STIFFENING * c.stiffness)
         known = _place_of(last_step.keys, c.key)
         if known >= 0:
             normal, drag = vector_of(c.normal), row(last_step.drags, known)
             tension = sub(drag, scale(normal, dot(drag, normal)))
             write_vector(c.slip, add(vector_of(c.slip), scale(tension, 1 / c.stiffness)))
+
+
+@kernel
+def steadiers(contacts: Records, displacement: Floats, size: float) -> Records:
+    """A spring along the facet, slack at this displacement, for each contact that a tool's vertex has inherited.
+
+    Such a contact tilts its facet, and the tilt moves the contact. Unsteadied, the two would chase each other.
+    """
+    springs, count = np.empty_like(contacts), 0
+    for k in range(len(contacts)):
+        c = contacts[k]
+        if c.tool >= 0 and c.push > 0 and c.weights[0] < 0:
+            springs[count], move, normal = c, ZERO, vector_of(c.normal)
+            for i in range(c.count):
+                move = add(move, scale(row(displacement, c.nodes[i]), c.weights[i]))
+            spring, count = springs[count], count + 1
+            write_vector(spring.slip, sub(scale(normal, dot(move, normal)), move))
+            spring.stiffness, spring.gap, spring.friction, spring.grip = STEADYING * c.push / size, FAR, 0.0, math.inf
+    return springs[:count]
 
 
 @kernel

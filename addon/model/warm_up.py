@@ -9,29 +9,46 @@ import numpy as np
 from ..geometry.surface import Surface
 from ..materials.law import Law
 from ..materials.neo_hookean import NeoHookean
+from .floor import Floor
+from .forceps import Forceps
+from .obstacle import Obstacle
 from .organ import Organ
+from .probe import Probe
+from .scalpel import Scalpel
 from .simulation import Simulation
 
 
 def warm_up(laws: Sequence[Law] = ()) -> Iterator[tuple[str, float]]:
-    """Cut a tiny organ, and load one of each of `laws`. Before each stage, yields its name and the share done."""
+    """Cut and touch a tiny organ, and load one of each of `laws`. Before each stage, yields its name and the share done."""
     yield "Lattice", 0.0
     organ = _tiny_organ(NeoHookean(1e4, 0.4))
-    yield "Solver", 0.3
+    yield "Solver", 0.25
     simulation = Simulation([organ])
     simulation.step(1 / 60)
-    yield "Cutting", 0.5
+    yield "Cutting", 0.45
     simulation.cut([(0.004, -1, 0.002), (0.004, -1, 1)], [(0.004, 1, 0.002), (0.004, 1, 1)])
     simulation.step(1 / 60)
     simulation.burn((0, 0, 0.01), (0, 0, 0.01), 0.002)
-    yield "Wound surface", 0.75
+    yield "Wound surface", 0.6
     _ = organ.surface, organ.lineage
+    yield "Contact", 0.7
+    _touch(_tiny_organ(NeoHookean(1e4, 0.4)))
     for index, law in enumerate(laws):
-        yield "Materials", 0.85 + 0.15 * index / len(laws)
+        yield "Materials", 0.9 + 0.1 * index / len(laws)
         organ = _tiny_organ(law)
         organ.damping = 0.01
         organ.press(lambda points: points[:, 2] == 0, 1e-3 * law.shear_modulus)
         Simulation([organ], gravity=(0, 0, 0)).step(1 / 60)
+
+
+def _touch(organ: Organ) -> None:
+    scalpel = Scalpel([(0.003, -1, 0.008), (0.003, 1, 0.008)], resistance=True, back=(0, 0, 0.005))
+    forceps = Forceps((0.012, 0, 0))
+    tools = [scalpel, forceps, Floor(), Probe(0.002, (0.004, 0.004, 0.004)), Obstacle(organ.rest_surface)]
+    simulation = Simulation([organ], tools)
+    scalpel.edge, forceps.closed = scalpel.edge - (0, 0, 0.002), True
+    simulation.step(1 / 60)
+    simulation.contact_map(organ)
 
 
 def _tiny_organ(law: Law) -> Organ:

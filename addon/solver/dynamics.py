@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -26,6 +27,7 @@ MOST_ITERATIONS = 12
 MOST_LINEAR_ITERATIONS = 400
 FAR_OFF = 300.0  # a step that ends this many tolerances from its answer has failed
 LEAST_SHARE = 1 / 8  # of a step, that it is halved to
+DEEPEST = 2.0  # elements: a step in which tissue would be struck deeper is halved, lest it dodge around what strikes it
 
 
 def advance(group: Group, loading: Loading, touch: Touch, dt: float, first: float = 0.0, share: float = 1.0) -> Report:
@@ -34,17 +36,22 @@ def advance(group: Group, loading: Loading, touch: Touch, dt: float, first: floa
     In this time the tools go a `share` of their way, from `first`.
     """
     before = group.state
-    end, displacement, report = _step(group, loading, touch, dt, (first, first + share))
+    outcome = _step(group, loading, touch, dt, (first, first + share))
+    report = outcome[2] if outcome else Report(False, residual=math.inf)
     # Smaller steps are no help to tissue that is being crushed.
-    if report.residual > FAR_OFF and share > LEAST_SHARE and not (math.isfinite(report.residual) and group.tangle):
+    failed = report.residual > FAR_OFF and share > LEAST_SHARE and not (math.isfinite(report.residual) and group.tangle)
+    if outcome is None or failed:
         halfway, half = loading.part_way(group.newton.mesh.elements, before.displacement, 0.5), share / 2
         early = advance(group, halfway, touch, dt / 2, first, half)
-        return report.then(early + advance(group, loading, touch, dt / 2, first + half, half))
+        report = report.then(early + advance(group, loading, touch, dt / 2, first + half, half))
+        group.state = replace(group.state, acceleration=(group.state.velocity - before.velocity) / dt)
+        return report
     if not math.isfinite(report.residual):
         raise OrganCutError(
             f"The step failed, even in parts of {dt:.3g} s, because the forces grew past what can be computed. "
             "The organ is as it was. Check gravity, the loads, the stiffness and how far the holds have moved."
         )
+    end, displacement, _ = outcome
     velocity = (displacement - before.displacement) * ((group.masses > 0) / dt)[:, None]
     group.state = State(displacement, velocity, (velocity - before.velocity) / dt)
     group.remember(dt)
@@ -55,7 +62,8 @@ def advance(group: Group, loading: Loading, touch: Touch, dt: float, first: floa
 @np.errstate(over="ignore", invalid="ignore")
 def _step(
     group: Group, loading: Loading, touch: Touch, dt: float, way: tuple[float, float]
-) -> tuple[Point, Floats, Report]:
+) -> tuple[Point, Floats, Report] | None:
+    """None if something would strike too deep for one step."""
     state, newton, masses = group.state, group.newton, group.masses
     inertia, loose = masses / dt**2, group.unheld(loading)
     coasting = state.displacement + dt * state.velocity
@@ -88,6 +96,12 @@ def _step(
     # Going on with the last acceleration carries over what the last solve found, and what it left undone.
     boldest = in_flight(coasting + dt**2 * state.acceleration, touch.pressed_nodes)
     contacts = touch.begin(state.displacement, boldest, *way)
+    depth = measure(contacts, boldest) - DEEPEST * group.element_size
+    if depth > 0 and way[1] - way[0] > LEAST_SHARE / 2:
+        still = state.displacement
+        if depth > measure(touch.begin(still, still, way[0], way[0]), still):
+            return None
+        contacts = touch.begin(still, boldest, *way)
     near = ends_of(contacts)
     calmer = (in_flight(guess, near) for guess in (coasting, state.displacement))
     start = _lowest(newton, problem, chain([boldest], calmer), contacts)

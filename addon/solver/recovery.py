@@ -11,17 +11,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Records
 from ..compiled import arithmetic
 from ..geometry.vectors import cross, dot
 from ..materials.tensors import row_of
 from .body import Tangle
+from .contacts import ends_of, joined, measure
 from .discretization import Discretization, columns_of
 from .group import Group
 from .newton import JOLTED, Point, Problem, Report
 
 FULL_ENOUGH = 0.05  # a nearly empty element may be inside out, far from its tissue, and do no harm
 ITERATIONS = 20
+KNOTTED = 0.15  # elements
 SOONEST, LATEST = 4, 240  # steps between attempts, when the stored energy has changed and when it has not
 AFTERWARDS = (3, 12, 30)  # steps after the last inverted element: tissue can be wound up with none
 
@@ -49,10 +51,26 @@ def untangle(group: Group, problem: Problem, point: Point, report: Report) -> tu
     """A lower point than `point`, or that again."""
     newton, patient = group.newton, replace(problem, most_iterations=ITERATIONS, touch=None)
     newton.forget()
-    start = newton.evaluate(patient, _rigid_fit(group, point.displacement), point.contacts)
+    rigid = _rigid_fit(group, point.displacement)
+    start = newton.evaluate(patient, rigid, _without_knots(group, point.contacts, rigid))
     found, how = newton.minimize(patient, start, JOLTED)
     newton.forget()
-    return (found, report.then(how)) if point.rise_to(found) < 0 and np.isfinite(how.residual) else (point, report)
+    if not (point.rise_to(found) < 0 and np.isfinite(how.residual)):
+        return point, report
+    if problem.touch is not None:  # tissue that was freed may have met something
+        found = newton.evaluate(problem, found.displacement, problem.touch.restart(found.displacement))
+        found, then = newton.minimize(problem, found)
+        how = how.then(then)
+    return (found, report.then(how)) if np.isfinite(how.residual) else (point, report)
+
+
+def _without_knots(group: Group, contacts: Records, rigid: Floats) -> Records:
+    """A piece in its rest shape does not press on itself. A contact that says so only holds the tangle."""
+    tried = joined([contacts])
+    measure(tried, rigid)
+    one, other = group.pieces[ends_of(tried)].reshape(2, -1)
+    deep = tried["push"] > KNOTTED * group.element_size * tried["stiffness"]
+    return joined([contacts[~(deep & (tried["tool"] < 0) & (one == other))]])
 
 
 def _rigid_fit(group: Group, displacement: Floats) -> Floats:

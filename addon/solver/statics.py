@@ -32,7 +32,8 @@ NEAR = 10.0  # tolerances: a load step in contact that ends this near is good en
 BRAKING, MOST_BRAKE = 10.0, 1e5
 LEAST_STRIDE = 1e-3
 DEEPEST = 0.05  # of the organ's size: how far a tool may sink in during one load step
-SLIGHT = 1e-3  # of an element, and of the whole movement
+SLIGHT, MOST_SLIGHT = 1e-3, 2e-2  # of an element, and of the whole movement
+MOST_MISSES = 15  # load steps in a row that don't converge at the whole load
 
 
 def static_problem(group: Group, loading: Loading, near: Floats, accuracy: float) -> Problem:
@@ -79,6 +80,7 @@ class _Path:
         self._stride = 1.0  # of the load
         self._pace: Floats | None = None  # the movement for each share of the load, in the last step
         self._brake = 1.0  # times the drag. It steadies tissue that only contacts keep from sliding or rolling.
+        self._slight, self._misses = SLIGHT, 0
         self.done, self.report = 0.0, Report()
         self.has_ended = self.is_lost = False
 
@@ -124,7 +126,11 @@ class _Path:
         move, whole_way = end.displacement - self.displacement, end.displacement - self._start
         # The drag no longer holds anything back, or contacts shift by too little to matter.
         touching = len(self._touch.pressed_nodes) > 0
-        calm = report.iterations <= 1 or (touching and _is_slight(self._group, move, whole_way))
+        calm = report.iterations <= 1 or (touching and _share_moved(self._group, move, whole_way) < self._slight)
+        if self.done == 1 and not rough:  # a contact at the rim of a facet can come and go for ever
+            self._slight = min(2 * self._slight, MOST_SLIGHT)
+        self._misses = self._misses + 1 if self.done == 1 and not report.converged else 0
+        self.is_lost = self._misses > MOST_MISSES
         self.has_ended = report.converged and self.done == 1 and not rough and calm and self._leash.is_slack(move)
         if not self.has_ended:
             self._leash.pay_out(move, whole_way, report.converged)
@@ -157,9 +163,9 @@ def _next_share(group: Group, touch: Touch, displacement: Floats, done: float, s
     return share, touch.begin(displacement, displacement, done, share)
 
 
-def _is_slight(group: Group, move: Floats, whole_way: Floats) -> bool:
+def _share_moved(group: Group, move: Floats, whole_way: Floats) -> float:
     latest, whole = (math.sqrt(group.masses @ (part**2).sum(axis=1) / group.masses.sum()) for part in (move, whole_way))
-    return latest < SLIGHT * min(whole, group.element_size)
+    return latest / (min(whole, group.element_size) + 1e-300)
 
 
 def _iterate(

@@ -24,6 +24,9 @@ class Touch(Protocol):
     def follow(self, contacts: Records, guess: Floats) -> Records:
         """The contacts at another guess: the same table, if that is still true."""
 
+    def restart(self, guess: Floats) -> Records:
+        """The contacts at a guess that tissue has jumped to, along no way."""
+
     def revise(self, contacts: Records, displacement: Floats) -> Records:
         """The contacts, with friction that grips as their pushes at a solved displacement tell it to."""
 

@@ -6,6 +6,7 @@ import pytest
 from organcut.studies.verification.cases import CASES
 from organcut.studies.verification.laws import LAWS
 from organcut.studies.verification.tubes import REFINEMENTS, thick_tube_error
+from support.pinched_artery import FORCES
 
 # The tolerance, and how many numbers are compared.
 DEMANDS = {
@@ -18,21 +19,26 @@ DEMANDS = {
     "artery": (0.05, 3),
     "convergence": (0.1, 1),
     "incised-block": (0.1, 3),
+    "indentation": (0.1, 1),
+    "stack": ([0.01, 0.05], 2),
+    "slope": ([0.05, 0.05, 0.05, 0.001], 4),
+    "pinched-artery": (0.1, 2),
+    "toughness": (0.2, 2),
 }
 PUBLISHED = {
     "fibre": [0.041667, 0.073333, 9],
     "ogden-tension": [2.830, 15.12, 109.5],
     "artery": [45, 90, 180],
+    "pinched-artery": [FORCES[law][1e-3] for law in ("neo-Hookean", "Ogden")],
 }
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_a_case_meets_its_tolerance(name):
     rows, (tolerance, count) = list(CASES[name]()), DEMANDS[name]
-    assert [row.tolerance for row in rows] == [tolerance] * count
-    assert {row.label: row.ours for row in rows} == pytest.approx(
-        {row.label: row.reference for row in rows}, rel=tolerance
-    )
+    assert [row.tolerance for row in rows] == np.broadcast_to(tolerance, count).tolist()
+    for row in rows:
+        assert row.ours == pytest.approx(row.reference, rel=row.tolerance), row.label
     if name in PUBLISHED:
         assert [row.reference for row in rows] == pytest.approx(PUBLISHED[name], rel=5e-4)
 

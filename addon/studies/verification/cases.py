@@ -6,11 +6,13 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from .comparison import Comparison
+from .contact import indentation, pinched_artery, slope, stack
 from .fibre import fibre
 from .incised_block import incised_block
 from .laws import LAWS, law_case
 from .slab import slab, turned_slab
 from .tension import mooney_rivlin_tension, ogden_tension
+from .toughness import toughness
 from .tubes import artery, convergence
 
 CASES: dict[str, Callable[[], Iterator[Comparison]]] = {
@@ -23,4 +25,9 @@ CASES: dict[str, Callable[[], Iterator[Comparison]]] = {
     "artery": artery,
     "convergence": convergence,
     "incised-block": incised_block,
+    "indentation": indentation,
+    "stack": stack,
+    "slope": slope,
+    "pinched-artery": pinched_artery,
+    "toughness": toughness,
 }

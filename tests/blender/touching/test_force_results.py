@@ -61,9 +61,7 @@ def test_under_a_resting_block_the_pressure_is_its_weight_over_its_area_and_the_
     heights = world_positions(block)[:, 2]
     under, pressure = heights < -TOP + 1e-3, values_of(block, "organcut_contact_pressure")
     # The rim's pressure is smoothed with that of the sides.
-    inner = under & (np.abs(world_positions(block)[:, :2]) < 0.4 * SIZE[:2]).all(
-        axis=1
-    )
+    inner = under & (np.abs(world_positions(block)[:, :2]) < 0.4 * SIZE[:2]).all(axis=1)
     assert pressure[inner].mean() == pytest.approx(WEIGHT / SIZE[0] / SIZE[1], rel=0.3)
     assert not pressure[heights > 0].any()
     assert results.extremes[1] == pytest.approx(pressure.max())

@@ -1,0 +1,27 @@
+"""A real liver on a floor."""
+
+import numpy as np
+
+import organcut as oc
+from support.touching import centre, move, run
+
+
+def test_a_liver_that_is_cut_in_two_rests_on_a_floor_and_one_half_pushes_the_other(organs):
+    surface = oc.read_surface(organs / "liver_caribou.stl", unit="mm")
+    organ = oc.Organ(surface, oc.NeoHookean(12e3, 0.47), density=1054, elements=3000)
+    floor = oc.Floor(surface.vertices[:, 2].min(), 0.5)
+    simulation = oc.Simulation([organ], [floor])
+    run(simulation, 90)
+    y = centre(organ)[1]
+    simulation.cut(*([(x, y, -1), (x, y, 1)] for x in (-1, 1)))
+    for _ in range(600):
+        before = organ.surface.vertices
+        simulation.step(1 / 60)
+        assert organ.surface.vertices[:, 2].min() > floor.height - 1e-3
+    assert np.abs(organ.surface.vertices - before).max() < 2e-5
+
+    far = max((0, 1), key=lambda piece: centre(organ, piece)[1])
+    start, paddle = centre(organ, far)[1], oc.Floor(organ.surface.vertices[:, 1].min(), 0.0, (0, 1, 0))
+    simulation.tools.append(paddle)
+    move(simulation, paddle, "height", paddle.height + 0.12, 90)
+    assert centre(organ, far)[1] > start + 0.02
