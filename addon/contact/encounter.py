@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import permutations
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,9 +14,10 @@ from ..solver.body import Body
 from ..solver.contacts import NO_CONTACTS, acting, ends_of, joined, measure
 from ..solver.group import Group
 from .figure import Figure, farthest_move, tissue_figure
-from .parts import SLACK, Part, Tie, Visit, Way, touches
+from .nearness import Nearness
+from .parts import SLACK, Part, Tie, Visit, Way
 from .rind import Rind
-from .springs import NO_MEMORY, Memory, Pair, inherit, memory_of, regripped, steadiers
+from .springs import NO_MEMORY, Memory, Pair, contacts_at, inherit, memory_of, regripped, steadiers
 from .tree import NO_TREE, Tree, tree_over
 
 TREE_LIFE = 30  # searches, after which the tissue may have moved enough to be worth sorting again
@@ -44,6 +46,7 @@ class Toucher:
         self.pressed_nodes = np.zeros(0, np.int64)
         self.pushes = np.zeros(0)  # at each node when the last solve ended, in N
         self._tree, self._tree_age, self._tree_revision = NO_TREE, 0, -1
+        self._nearness: WeakKeyDictionary[Toucher, Nearness] = WeakKeyDictionary()
 
     @property
     def size(self) -> float:
@@ -55,6 +58,9 @@ class Toucher:
             self._tree, self._tree_age = tree_over(places, self.rind.quads, True), 0
             self._tree_revision = self.rind.revision
         return self._tree
+
+    def nearness_to(self, other: Toucher) -> Nearness:
+        return self._nearness.setdefault(other, Nearness())
 
     def moduli(self) -> Floats:
         return self.body.mixed([law.young_modulus / self.size for law in self.body.laws])
@@ -188,6 +194,8 @@ class Encounter:
         springs = steadiers(found, displacement, self._group.element_size)
         if self._depth(found, displacement) < CLEAR:
             self._clear, self._way = shape, self._way._replace(clear=self._way.last)
+            for one, other in self._pairs():
+                one.nearness_to(other).keep()
         return joined([found, springs, *(own for _, own in self._ties)]) if self._ties or len(springs) else found
 
     def _figure(self, k: int, shape: _Shape) -> Figure:
@@ -195,12 +203,15 @@ class Encounter:
         tree = toucher.tree(path[1])
         return tissue_figure(toucher.rind, tree, self._moduli[k], self._ranges[k].start, path, self._clear.nodes[k])
 
+    def _pairs(self) -> Iterator[tuple[Toucher, Toucher]]:
+        yield from ((toucher, toucher) for toucher in self._touchers if toucher.touches_itself)
+        yield from permutations(self._touchers, 2)
+
     def _touches(self, visits: dict[Toucher, Visit]) -> Iterator[Records]:
-        for toucher, visit in visits.items():
-            if toucher.touches_itself:
-                yield touches(visit.tissue, visit.tissue, _pair(toucher, toucher), toucher.size, own=True)
-        for one, other in permutations(visits, 2):
-            yield touches(visits[one].tissue, visits[other].tissue, _pair(one, other), max(one.size, other.size))
+        for one, other in self._pairs():
+            a, b, size = visits[one].tissue, visits[other].tissue, max(one.size, other.size)
+            hits = one.nearness_to(other).hits(a, b, SLACK * size, size, self._patience.drift * size / 2)
+            yield contacts_at(hits, a, b, _pair(one, other))
         for engaged in self._parts:
             if not isinstance(engaged.part, Tie):
                 yield from engaged.part.contacts(visits[engaged.toucher], engaged.pair)

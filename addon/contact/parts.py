@@ -68,9 +68,9 @@ class Tie(Part):
     """A part that holds on to points of tissue. Its contacts are made once for each solve."""
 
 
-def touches(a: Figure, b: Figure, pair: Pair, size: float, own: bool = False) -> Records:
+def touches(a: Figure, b: Figure, pair: Pair, size: float) -> Records:
     """The contacts of the vertices of `a` with `b`."""
-    return contacts_at(hits_between(a, b, own, SLACK * size, size), a, b, pair)
+    return contacts_at(hits_between(a, b, False, SLACK * size, size), a, b, pair)
 
 
 def _single_leaf(count: int) -> tuple[Indices, Tree]:
@@ -110,7 +110,7 @@ class Balls(Part):
         if self._radius < 2 * size:
             # A small ball would slip between the samples. Flat facets cut into a true dent, and are allowed to.
             radius = self._radius - min(0.15 * self._radius, size**2 / (6 * self._radius))
-            centres = balls._replace(radius=radius, depth=TOOL_DEPTH * size, area=2 * size**2)
+            centres = balls._replace(radius=radius, depth=TOOL_DEPTH * size, area=size**2 / 8)
             found.append(touches(centres, visit.tissue, pair._replace(name=~pair.name), size))
         return found
 

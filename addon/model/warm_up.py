@@ -19,7 +19,7 @@ from .simulation import Simulation
 
 
 def warm_up(laws: Sequence[Law] = ()) -> Iterator[tuple[str, float]]:
-    """Cut and touch a tiny organ, and load one of each of `laws`. Before each stage, yields its name and the share done."""
+    """Cut, touch and load tiny organs, one for each of `laws`. Yields each stage's name and the share done."""
     yield "Lattice", 0.0
     organ = _tiny_organ(NeoHookean(1e4, 0.4))
     yield "Solver", 0.25

@@ -67,7 +67,8 @@ def test_a_probe_that_slides_feels_coulombs_friction():
         simulation.step(1 / 60)
         recording.append(probe.force)
     along, _, up = np.mean(recording, axis=0)
-    assert -along / up == pytest.approx(0.3, rel=0.1)
+    # The pushes on a ball lean, at most as far as at the rim of Hertz's circle, whose radius is √(R d).
+    assert 0.3 < -along / up < 0.3 / np.sqrt(1 - 0.003 / 0.015)
 
 
 @pytest.mark.parametrize("radius", [0.002, 0.015])
@@ -159,7 +160,9 @@ def test_the_pressure_map_adds_up_to_the_force_and_the_gap_map_follows_the_ball(
     assert found.pressure[surface.faces].mean(axis=1) @ from_above == pytest.approx(probe.force[2], rel=0.1)
     gaps = np.linalg.norm(surface.vertices - probe.position, axis=1) - 0.02
     assert not found.pressure[gaps > 1.5 * organ.element_size].any()
-    assert found.gap == pytest.approx(gaps.clip(0, found.reach), abs=0.25 * organ.element_size)
+    near = gaps < found.reach - organ.element_size  # the map is smoothed, also over the bend where it levels off
+    assert found.gap[near] == pytest.approx(gaps[near].clip(0), abs=0.25 * organ.element_size)
+    assert found.gap[gaps > 2 * found.reach] == pytest.approx(found.reach)
 
 
 def test_a_recording_holds_the_force_of_each_tool():

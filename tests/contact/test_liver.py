@@ -8,12 +8,14 @@ from support.touching import centre, move, run
 
 def test_a_liver_that_is_cut_in_two_rests_on_a_floor_and_one_half_pushes_the_other(organs):
     surface = oc.read_surface(organs / "liver_caribou.stl", unit="mm")
+    surface = surface.moved_to(surface.vertices - surface.vertices.mean(axis=0))
     organ = oc.Organ(surface, oc.NeoHookean(12e3, 0.47), density=1054, elements=3000)
     floor = oc.Floor(surface.vertices[:, 2].min(), 0.5)
     simulation = oc.Simulation([organ], [floor])
     run(simulation, 90)
     y = centre(organ)[1]
     simulation.cut(*([(x, y, -1), (x, y, 1)] for x in (-1, 1)))
+    assert organ.piece_masses[1] > 0.2 * organ.mass
     for _ in range(600):
         before = organ.surface.vertices
         simulation.step(1 / 60)

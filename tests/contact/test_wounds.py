@@ -1,5 +1,7 @@
 """An organ against itself: the lips of a wound, cut pieces, and folds."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -35,7 +37,7 @@ def test_a_cut_that_nothing_loads_moves_nothing():
     organ = organ_of(box(BAR), 800)
     simulation = weightless(organ)
     edges = [[(0.04 + 0.01 * np.sin(200 * y), y, z) for z in (-1, 1)] for y in np.linspace(-0.002, 0.032, 12)]
-    for before, after in zip(edges, edges[1:], strict=False):
+    for before, after in pairwise(edges):
         simulation.cut(before, after)
     run(simulation, 10)
     assert len(organ.piece_masses) == 2
