@@ -52,7 +52,7 @@ class _Front(NamedTuple):
     moves: Floats  # of the blade in this step, once it has reached that tissue
 
 
-def _station_count(length: float | np.floating, spacing: float) -> int:
+def _station_count(length: float, spacing: float) -> int:
     return math.ceil(length / spacing * (1 - 1e-9))
 
 
@@ -131,7 +131,7 @@ class Edge(Tie):
             return True
         followed = np.einsum("ki,kij->kj", front.weights, self._body.positions[front.nodes]) - front.places
         slips = _across(front.moves - followed, self.after[1] - self.after[0]) + _listed(lags, front.numbers)
-        slips -= (slips * front.courses).sum(axis=1, keepdims=True).clip(max=0) * front.courses
+        slips = slips - (slips * front.courses).sum(axis=1, keepdims=True).clip(max=0) * front.courses
         if np.linalg.norm(slips, axis=1).max() > MOST_LAG * self._body.lattice.element_size:
             return True
         self._lags = dict(zip(front.numbers.tolist(), slips, strict=True))

@@ -17,7 +17,7 @@ from .figure import Figure, farthest_move, tissue_figure
 from .nearness import Nearness
 from .parts import SLACK, Part, Tie, Visit, Way
 from .rind import Rind
-from .springs import NO_MEMORY, Memory, Pair, contacts_at, inherit, memory_of, regripped, steadiers
+from .springs import NO_MEMORY, Memory, Pair, add_pushes, contacts_at, inherit, memory_of, regripped, steadiers
 from .tree import NO_TREE, Tree, tree_over
 
 TREE_LIFE = 30  # searches, after which the tissue may have moved enough to be worth sorting again
@@ -93,7 +93,7 @@ class Encounter:
             toucher.rind.update()
         self._moduli = [toucher.moduli() for toucher in touchers]
         self._memory = self._latest = _merged([toucher.memory for toucher in touchers])
-        self.contacts = NO_CONTACTS  # as last committed
+        self.contacts: Records = NO_CONTACTS  # as last committed
         self.pressed_nodes: Indices = np.concatenate(
             [toucher.pressed_nodes + nodes.start for toucher, nodes in zip(touchers, self._ranges, strict=True)]
         )
@@ -149,10 +149,8 @@ class Encounter:
 
     def conclude(self) -> None:
         """Leave with each organ what the next step and the maps need."""
-        pushing = self.contacts[self.contacts["push"] > 0] if len(self.pressed_nodes) else NO_CONTACTS
-        used = np.arange(8) < pushing["count"][:, None]
-        forces = (np.abs(np.where(used, pushing["weights"], 0)) * pushing["push"][:, None])[used]
-        pushes = np.bincount(pushing["nodes"][used], forces, len(self._group.nodes))
+        pushes = np.zeros(len(self._group.nodes))
+        add_pushes(self.contacts, pushes)
         for toucher, nodes in zip(self._touchers, self._ranges, strict=True):
             own = (self.pressed_nodes >= nodes.start) & (self.pressed_nodes < nodes.stop)
             toucher.memory, toucher.pushes = self._memory, pushes[nodes]

@@ -163,6 +163,15 @@ def regripped(contacts: Records) -> Records:
 
 
 @arithmetic
+def add_pushes(contacts: Records, pushes: Floats) -> None:
+    """Add the pushes of measured contacts to the nodes on both sides, (n,)."""
+    for k in range(len(contacts)):
+        c = contacts[k]
+        for i in range(c.count if c.push > 0 else 0):
+            pushes[c.nodes[i]] += abs(c.weights[i]) * c.push
+
+
+@arithmetic
 def add_tool_forces(contacts: Records, forces: Floats) -> None:
     """Add the force of measured contacts on each tool, and then the sum of their pushes, to `forces` (tools, 4)."""
     for k in range(len(contacts)):

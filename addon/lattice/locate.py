@@ -17,6 +17,8 @@ from .lattice import Lattice
 from .overlap import cell_box
 from .tissue import CELLS, SKIN, Tissue, apex_of, ends, halves_of, place, uses_of
 
+OVERHANG = 1e-4  # of an element: a vertex that nearly lay on its face was left where it was, so its cells stick out
+
 
 class Locator:
     """An index of the tissue's cells as they are now."""
@@ -34,14 +36,14 @@ class Locator:
 def find_deformed(lattice: Lattice, positions: Floats, points: Floats) -> tuple[Indices, Floats]:
     """With the nodes at `positions`: the element whose tissue is at each point (k, 3), or -1, and its rest position."""
     owners = lattice.tissue.cells["element"][: lattice.tissue.counts[CELLS]].astype(np.int64)
-    near = _near_box(
-        lattice.elements, positions, points.min(axis=0, initial=np.inf), points.max(axis=0, initial=-np.inf)
-    )
+    reach = OVERHANG * lattice.element_size
+    low, high = points.min(axis=0, initial=np.inf) - reach, points.max(axis=0, initial=-np.inf) + reach
+    near = _near_box(lattice.elements, positions, low, high)
     if len(near) == 0:
         return np.full(len(points), -1), np.full((len(points), 3), np.nan)
     tree = tree_of(positions[lattice.elements[near]])
     tree = tree._replace(items=near[tree.items])
-    return _find_deformed(lattice.tissue, owners, lattice.elements, lattice.nodes, positions, tree, points)
+    return _find_deformed(lattice.tissue, owners, lattice.elements, lattice.nodes, positions, tree, points, reach)
 
 
 @kernel
@@ -85,7 +87,14 @@ def _nudged(point: Vector, tree: BoxTree) -> Vector:
 
 @kernel
 def _find_deformed(
-    t: Tissue, owners: Indices, elements: Indices, rest: Floats, positions: Floats, tree: BoxTree, points: Floats
+    t: Tissue,
+    owners: Indices,
+    elements: Indices,
+    rest: Floats,
+    positions: Floats,
+    tree: BoxTree,
+    points: Floats,
+    reach: float,
 ) -> tuple[Indices, Floats]:
     cells, starts = grouped(owners, len(elements))
     found, places, stack = filled(len(points), -1), np.full((len(points), 3), np.nan), np.empty(STACK_SIZE, np.int64)
@@ -93,13 +102,13 @@ def _find_deformed(
         point, depth = _nudged(row(points, i), tree), 1
         stack[0] = 1
         while depth > 0 and found[i] < 0:
-            e, depth = next_near(tree, stack, depth, point, 0.0)
+            e, depth = next_near(tree, stack, depth, point, reach)
             if e < 0:
                 break
             weights, at = weights_in(positions, elements, e, point), ZERO
             for corner in range(4):
                 at = add(at, scale(row(rest, elements[e, corner]), weights[corner]))
-            if min(weights) > -1e-4 and _holds(t, cells[starts[e] : starts[e + 1]], at):
+            if min(weights) > -OVERHANG and _holds(t, cells[starts[e] : starts[e + 1]], at):
                 found[i] = e
                 set_row(places, i, at)
     return found, places

@@ -23,7 +23,7 @@ from .newton import JOLTED, Point, Problem, Report
 
 FULL_ENOUGH = 0.05  # a nearly empty element may be inside out, far from its tissue, and do no harm
 ITERATIONS = 20
-KNOTTED = 0.15  # elements
+KNOTTED = 0.01  # elements
 SOONEST, LATEST = 4, 240  # steps between attempts, when the stored energy has changed and when it has not
 AFTERWARDS = (3, 12, 30)  # steps after the last inverted element: tissue can be wound up with none
 
@@ -66,11 +66,11 @@ def untangle(group: Group, problem: Problem, point: Point, report: Report) -> tu
 
 def _without_knots(group: Group, contacts: Records, rigid: Floats) -> Records:
     """A piece in its rest shape does not press on itself. A contact that says so only holds the tangle."""
-    tried = joined([contacts])
+    one, other = group.pieces[ends_of(contacts)].reshape(2, -1)
+    tried, own = joined([contacts]), (contacts["tool"] < 0) & (one == other)
+    tried["grip"][own] = 0.0
     measure(tried, rigid)
-    one, other = group.pieces[ends_of(tried)].reshape(2, -1)
-    deep = tried["push"] > KNOTTED * group.element_size * tried["stiffness"]
-    return joined([contacts[~(deep & (tried["tool"] < 0) & (one == other))]])
+    return joined([tried[~(own & (tried["push"] > KNOTTED * group.element_size * tried["stiffness"]))]])
 
 
 def _rigid_fit(group: Group, displacement: Floats) -> Floats:

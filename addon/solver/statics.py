@@ -54,6 +54,7 @@ def settle(group: Group, loading: Loading, touch: Touch) -> Generator[float, Non
         if path.is_lost:
             break
         if path.has_ended:
+            path.polish()
             still = np.zeros_like(path.displacement)
             group.state = State(path.displacement, still, still)
             group.remember(FOR_EVER)
@@ -104,6 +105,16 @@ class _Path:
         self._brake = min(BRAKING * self._brake, MOST_BRAKE) if pressed else self._brake
         self.is_lost = not self._leash.shorten() and (done == 1 or self._stride < LEAST_STRIDE)
 
+    def polish(self) -> None:
+        """Balance the forces as finely as without contact, now that the contacts are known."""
+        if len(self._touch.pressed_nodes):
+            newton, stage = self._group.newton, replace(self._stage(1.0, ACCURACY), touch=None)
+            stage = replace(stage, tolerance=lambda point: ACCURACY**2 * abs(point.stored_energy))
+            end, report = newton.minimize(stage, newton.evaluate(stage, self.displacement, self._contacts))
+            if report.converged:
+                self._touch.commit(end.contacts, end.displacement)
+                self.displacement, self.report = end.displacement, self.report.then(report)
+
     def _stage(self, share: float, accuracy: float) -> Problem:
         loading = self._loading
         forces = (1 - share) * self._prop + (0 if loading.forces is None else loading.forces)
@@ -122,6 +133,7 @@ class _Path:
         return newton.evaluate(stage, self.displacement, contacts)
 
     def _accept(self, end: Point, report: Report, share: float, rough: bool) -> None:
+        self._contacts = end.contacts
         self._touch.commit(end.contacts, end.displacement)
         move, whole_way = end.displacement - self.displacement, end.displacement - self._start
         # The drag no longer holds anything back, or contacts shift by too little to matter.

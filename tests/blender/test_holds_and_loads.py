@@ -128,6 +128,7 @@ def test_a_load_that_is_keyed_on_acts_in_the_step_that_reaches_its_key():
 
 def test_a_hold_that_is_added_after_a_cut_bears_the_weight_of_its_own_piece(scene):
     block = add_weightless_block()
+    block.organcut.self_contact = False  # or the two would lean on each other as they sag
     left = add_condition(block, "HOLD", side(block, 0, -1))
     end = add_group(block, side(block, 0, 1))
     add_stroke(x=0.011)

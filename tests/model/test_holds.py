@@ -58,6 +58,7 @@ def test_a_hold_may_be_put_on_a_wound():
 
 def test_a_piece_that_is_free_to_drift_settles_where_it_is():
     organ = organ_of(box((0.02, 0.02, 0.02)))
+    organ.self_contact = False  # or the piece below would lift it
     organ.hold(lambda p: p[:, 2] == 0)
     organ.hold(lambda p: p[:, 0] == 0.02, displacement=(0.001, 0, 0), axes="x")
     simulation = weightless(organ)

@@ -19,8 +19,9 @@ def test_two_probes_dent_the_organ_and_the_pins_bear_both():
     shallow, deep = map(force_on, probes)
     assert 0 < shallow[2] < deep[2]
     assert shallow + deep == pytest.approx(pin_force(block), abs=0.02 * deep[2])
+    chord = 0.005**2 / (4 * 0.01)  # by which a flat face cuts across the ball
     for probe in probes:
-        assert np.linalg.norm(world_positions(block) - probe.location, axis=1).min() == pytest.approx(0.01, abs=5e-4)
+        assert 0.01 - chord < np.linalg.norm(world_positions(block) - probe.location, axis=1).min() < 0.0101
 
 
 def test_a_scaled_probe_presses_as_a_larger_one(scene):
@@ -62,11 +63,11 @@ def test_forceps_that_close_on_air_say_so(scene):
 
 
 def lips_gap(block):
-    """Across the wound, at the skin in the block's middle."""
+    """Across the wound, in the block's middle, at the blades' lower edge. Above that it flares."""
     mesh, points = block.data, world_positions(block)
     on_wound = wound_faces(mesh)[field(mesh.loop_triangles, "polygon_index", dtype=np.int32)]
     lips = points[np.unique(field(mesh.loop_triangles, "vertices", 3, np.int32)[on_wound])]
-    return np.ptp(lips[(np.abs(lips[:, 1]) < 0.005) & (lips[:, 2] > TOP - 0.01), 0])
+    return np.ptp(lips[(np.abs(lips[:, 1]) < 0.005) & (np.abs(lips[:, 2] - (TOP - 0.012)) < 0.004), 0])
 
 
 @pytest.mark.parametrize("turn", [0, math.pi])
