@@ -41,7 +41,7 @@ class Figure(NamedTuple):
     origins: Floats  # where they were when the step began
     before: Floats  # where they were last known to be clear of each other
     after: Floats  # where they are now
-    normals: Floats  # a vertex touches only what faces it. Zero faces everything.
+    normals: Floats  # tissue touches only tissue that faces it
     inward: Floats  # of tissue: the way from each vertex to the middle of the tissue nearby
     keys: Indices  # (v,)
     quads: Indices  # (f, 4)
@@ -96,7 +96,7 @@ def tool_figure(
     tree: Tree = NO_TREE,
     radius: float = 0.0,
 ) -> Figure:
-    """path: as for tissue. Replace `depth`, `area`, `normals` and `keys` if its vertices are to touch."""
+    """path: as for tissue. Replace `depth` and `area` if its vertices are to touch."""
     count = len(path[0]) if len(quads) == 0 or kind == ROUND else 0
     facings, bounds = _fitted(tree, quads, *path[1:])
     return Figure(

@@ -78,12 +78,16 @@ def _single_leaf(count: int) -> tuple[Indices, Tree]:
     return np.repeat(np.arange(count), 4).reshape(-1, 4), Tree(np.arange(count), np.array([[-1, 0, count]]))
 
 
+def point_figure(*path: Floats) -> Figure:
+    """Of a plane, which moves as one point (1, 3) on it does."""
+    return tool_figure(CLOSED, (path[0], path[1], path[2]), *_single_leaf(1))
+
+
 class Plane(Part):
     """A point on it, and its normal."""
 
     def contacts(self, visit: Visit, pair: Pair) -> list[Records]:
-        origins, clear, last = (pose[:1] for pose in self.path(visit.way))
-        plane = tool_figure(CLOSED, (origins, clear, last), *_single_leaf(1))
+        plane = point_figure(*(pose[:1] for pose in self.path(visit.way)))
         return [contacts_at(self.gaps(visit, SLACK * visit.size), visit.tissue, plane, pair)]
 
     def gaps(self, visit: Visit, reach: float) -> Records:
@@ -119,21 +123,6 @@ class Balls(Part):
 
     def _figure(self, visit: Visit) -> Figure:
         return tool_figure(ROUND, self.path(visit.way), *_single_leaf(len(self.before)), self._radius)
-
-
-class Studs(Part):
-    """Points on thin blades, each of which pushes only the tissue that faces it. So blades fit into a closed wound."""
-
-    def __init__(
-        self, before: Floats, after: Floats, normals: Floats, keys: Indices, area: float, depth: float
-    ) -> None:
-        """area, in m², and depth, in m, are as in SAMPLE."""
-        super().__init__(before, after)
-        self._traits = {"normals": normals, "keys": keys, "area": float(area), "depth": float(depth)}
-
-    def contacts(self, visit: Visit, pair: Pair) -> list[Records]:
-        studs = tool_figure(STUDS, self.path(visit.way))._replace(**self._traits)  # type: ignore[arg-type]
-        return [touches(studs, visit.tissue, pair, visit.size)]
 
 
 class Mesh(Part):

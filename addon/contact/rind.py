@@ -9,6 +9,7 @@ from ..compiled import kernel, leaf
 from ..geometry.lists import filled
 from ..geometry.vectors import ZERO, add, add_to_row, row, scale, set_row, weights_in
 from ..lattice.lattice import Lattice
+from .buried import are_buried, note_inward
 from .facets import NO_FACETS, renewed
 
 SAMPLE = np.dtype(
@@ -26,7 +27,6 @@ SAMPLE = np.dtype(
 )
 NO_SAMPLES = np.zeros(0, SAMPLE)
 SHALLOWEST, DEEPEST = 0.04, 0.5  # elements
-FULL, WITHIN = 0.995, 0.05  # skin that lies this far within so full an element is buried in another shell
 WEIGHTLESS = 1e-6
 
 
@@ -36,6 +36,8 @@ class Rind:
     def __init__(self, lattice: Lattice) -> None:
         self.lattice, self.facets = lattice, NO_FACETS
         self.revision = self._burn_count = -1
+        if not lattice.tidy:
+            note_inward(lattice)
 
     def update(self) -> None:
         lattice = self.lattice
@@ -48,7 +50,8 @@ class Rind:
             self.facets, lattice.tissue, lattice.nodes, lattice.elements, changed, lattice.element_size
         )
         if not lattice.tidy:
-            self.facets = self._exposed(self.facets, changed)
+            whole = self.facets.view(f"V{self.facets.itemsize}")  # NumPy would copy them field by field
+            self.facets = whole[~are_buried(lattice, self.facets)].view(self.facets.dtype)
         self.samples, self.rest, self.quads = _samples(
             self.facets, lattice.nodes, lattice.elements, lattice.volumes, lattice.centres, lattice.element_size
         )
@@ -58,14 +61,6 @@ class Rind:
     def positions(self, displacement: Floats) -> Floats:
         """Of the samples, (k, 3), for a displacement of the nodes."""
         return _positions(self.samples, self.rest, displacement)
-
-    def _exposed(self, facets: Records, changed: Indices) -> Records:
-        elements = facets["element"]
-        doubtful = np.flatnonzero(changed[elements] & (facets["wound"] == 0))
-        full = self.lattice.volumes[elements[doubtful]] > FULL * self.lattice.capacities(elements[doubtful])
-        kept = np.ones(len(facets), bool)
-        kept[doubtful] = ~full | (facets["weights"][doubtful, :4].mean(axis=1).min(axis=1) < WITHIN)
-        return facets.view(np.uint8).reshape(len(facets), -1)[kept].view(facets.dtype).ravel()
 
 
 @leaf

@@ -31,7 +31,7 @@ from ..geometry.vectors import (
     write_vector,
 )
 from ..materials.tensors import row_of
-from .figure import CLOSED, OPEN, ROUND, STUDS, TISSUE, Figure
+from .figure import CLOSED, OPEN, ROUND, TISSUE, Figure
 from .shortlist import OPPOSED, Shortlist, shortlist, whole_tree
 from .tree import FACING, STACK_SIZE, box_at, most_along, squared_gap
 
@@ -137,10 +137,6 @@ def _meet(
         normal, height, share = scale(offset, 1 / distance), distance, 1.0
     elif b.kind == CLOSED:
         share = 1.0
-    if a.kind == STUDS and row(a.normals, i) != ZERO and height < 0:
-        # A blade pushes along its own normal. A force that turned with a flimsy lip would make it flutter.
-        normal = scale(row(a.normals, i), -1.0)
-        height = dot(offset, normal)
     gap = height + margin - radius if share > 0 else distance - radius
     return k, score - 1e-3 * height, distance, weights, normal, gap, share, margin - radius
 
@@ -148,7 +144,7 @@ def _meet(
 @leaf
 def _is_hidden(a: Figure, i: int, b: Figure, node: int, moment: float, reach: float, near: float) -> bool:
     """Whether a node holds nothing within `reach` that the vertex comes `near` on the rest of its way."""
-    normal, facing = row(a.normals, i), a.kind == TISSUE or dot(row(a.normals, i), row(a.normals, i)) > 0
+    normal, facing = row(a.normals, i), a.kind == TISSUE
     if b.kind == TISSUE and facing:
         opposed = most_along(row_of(b.bounds, node, FACING), row_of(b.bounds, node, FACING + 1), scale(normal, -1.0))
         if opposed < OPPOSED:
@@ -185,8 +181,7 @@ def _next_leaf(
 
 @leaf
 def _faces(a: Figure, i: int, b: Figure, k: int) -> bool:
-    normal = row(a.normals, i)
-    return b.kind != TISSUE or dot(normal, row(b.facings, k)) < -OPPOSED or (a.kind != TISSUE and normal == ZERO)
+    return a.kind != TISSUE or b.kind != TISSUE or dot(row(a.normals, i), row(b.facings, k)) < -OPPOSED
 
 
 @leaf

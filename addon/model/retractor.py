@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..checks import Amount, Coordinates
-from ..contact.parts import Part, Studs
+from ..contact.flat import Flat
+from ..contact.parts import Part
 from .organ import Organ
 from .tool import Engagement, Tool, Touching, frame_of
 
-MOST_STUDS = 24  # along each side of a blade
 CATCH = 1.0  # elements: a blade that is lowered this far to the side of a wound still catches its lip
 
 
@@ -54,20 +52,19 @@ class Retractor(Tool):
         self._spreading_force = squeeze / 2
 
     def engage(self, organ: Organ) -> Engagement:
-        return Touching(lambda: [self._blades(organ.element_size)])
+        return Touching(self._blades)
 
     def arrive(self) -> None:
         self._reached = self._pose()
 
     def _pose(self) -> Floats:
-        """Its position, and the vectors from there to a blade, along half its width, and up its depth."""
-        lengths = np.array([1.0, self.opening / 2, self.width / 2, self.depth])
-        return frame_of(self.position, self.rotation, "retractor's") * lengths[:, None]
+        """Its position, and the vectors from there to a blade, along half its width, and up its depth; its x axis."""
+        frame = frame_of(self.position, self.rotation, "retractor's")
+        return np.vstack([frame * np.array([[1.0], [self.opening / 2], [self.width / 2], [self.depth]]), frame[1]])
 
-    def _blades(self, size: float) -> Part:
-        across, up = (min(MOST_STUDS, math.ceil(2 * length / size) + 1) for length in (self.width, self.depth))
-        grid = np.meshgrid((-1.0, 1.0), np.linspace(-1, 1, across), np.linspace(0, 1, up), indexing="ij")
-        local = np.stack(grid, axis=-1).reshape(-1, 3)
-        before, after = (pose[0] + local @ pose[1:] for pose in (self._reached, self._pose()))
-        normals, area = np.outer(local[:, 0], self.rotation[:, 0]), self.width * self.depth / (across * up)
-        return Studs(before, after, normals, np.arange(len(local)), area / 2, CATCH * size)
+    def _blades(self) -> list[Part]:
+        def blade(pose: Floats, sign: int) -> Floats:
+            return np.stack([pose[0] + sign * pose[1] + pose[3] / 2, sign * pose[4], pose[2], pose[3] / 2])
+
+        after = self._pose()
+        return [Flat(blade(self._reached, sign), blade(after, sign), side, CATCH) for side, sign in enumerate((1, -1))]

@@ -10,17 +10,17 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..checks import Amount, Coordinates
-from ..contact.edge import Edge, stations
-from ..contact.parts import Part, Studs
+from ..contact.edge import Edge
+from ..contact.flat import Flat
+from ..contact.parts import Part
 from ..cutting.stroke import Stroke
 from ..errors import OrganCutError
 from .organ import Organ
 from .tool import Engagement, Tool, checked_pose
 
 STAB_ANGLE = math.radians(15)  # a movement this near the direction of the point is a stab
-MOST_ROWS = 8  # of studs, from the edge to the spine
-FLAT_DEPTH = 0.3  # elements: see SAMPLE
-SOFTNESS = 0.1  # of the flats' contact. Near the edge both lips ride in one element, which a firm wedge would burst.
+CATCH = 0.3  # elements: see Flat
+BEVEL = 0.75  # elements. So near the edge both lips ride in one element, which a wedge would burst.
 
 
 class Scalpel(Tool):
@@ -101,8 +101,8 @@ class _Cutting(Engagement):
             self._resisting.aim(before[ends], after[ends], np.zeros(3) if stabs else -_axes(after)[0], toughness)
             self._resisted[not stabs] = Edge(self._body)
             parts.append(self._resisting)
-        if (scalpel.resistance if scalpel.flat_pushes is None else scalpel.flat_pushes) and _axes(after)[0].any():
-            parts.append(self._flats(before, after))
+        if (scalpel.resistance if scalpel.flat_pushes is None else scalpel.flat_pushes) and _have_backs(before, after):
+            parts += self._flats(before, after)
         return parts
 
     def catch_up(self) -> None:
@@ -116,22 +116,19 @@ class _Cutting(Engagement):
             self._stab = Stroke(body.lattice, after[[1, 2]], body.positions)
         self._edge.follow(after[[1, 0]], body.positions)
 
-    def _flats(self, before: Floats, after: Floats) -> Part:
-        """Studs on both sides of a wedge from the edge to the spine, where the organ is."""
-        size, (backward, aside) = self._organ.element_size, _axes(after)
-        width = (after[2] - after[1]) @ backward
-        numbers, shares = stations(after[[1, 0]], self._body.positions, size / 2)
-        rows = min(MOST_ROWS, math.ceil(2 * width / size))
-        side, row, station = np.indices((2, rows, len(numbers))).reshape(3, -1)
-        depths, signs = (row[:, None] + 1) / rows, 2.0 * side[:, None] - 1
+    def _flats(self, before: Floats, after: Floats) -> list[Part]:
+        """The two sides of a wedge from the edge to the spine. They begin a little behind the edge."""
+        size = self._organ.element_size
 
-        def studs(outline: Floats) -> Floats:
+        def flat(outline: Floats, sign: int) -> Floats:
             backward, aside = _axes(outline)
-            wedge = width * backward + signs * self._scalpel.thickness / 2 * aside
-            return outline[1] + shares[station] * (outline[0] - outline[1]) + depths * wedge
+            width = (outline[2] - outline[1]) @ backward
+            start, spine = min(BEVEL * size, width / 2), width * backward + sign * self._scalpel.thickness / 2 * aside
+            normal = sign * aside - self._scalpel.thickness / (2 * width) * backward
+            middle = outline[:2].mean(axis=0) + spine * (1 + start / width) / 2
+            return np.stack([middle, normal, (outline[0] - outline[1]) / 2, spine * (1 - start / width) / 2])
 
-        keys, area = (numbers[station] * MOST_ROWS + row) * 2 + side, SOFTNESS * width / rows * size / 2
-        return Studs(studs(before), studs(after), signs * aside, keys, area, FLAT_DEPTH * size)
+        return [Flat(flat(before, sign), flat(after, sign), side, CATCH) for side, sign in enumerate((1, -1))]
 
 
 def _stabs(before: Floats, after: Floats) -> bool:
@@ -139,6 +136,10 @@ def _stabs(before: Floats, after: Floats) -> bool:
     move, forward = after[1] - before[1], after[1] - after[0]
     ahead = move @ forward > math.cos(STAB_ANGLE) * np.linalg.norm(move) * np.linalg.norm(forward)
     return bool(ahead and (after[2] != after[1]).any())
+
+
+def _have_backs(*outlines: Floats) -> bool:
+    return all(_axes(outline)[0].any() for outline in outlines)
 
 
 def _axes(outline: Floats) -> tuple[Floats, Floats]:

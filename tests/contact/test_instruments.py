@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import organcut as oc
-from support.shapes import box, organ_of, weightless
+from support.shapes import ball, box, organ_of, weightless
 from support.touching import SLAB, centre, held_slab, move, run
 
 MIDDLE = np.array([0.041, 0.032, SLAB[2]])
@@ -142,7 +142,8 @@ def test_a_retractor_holds_a_wound_as_wide_as_it_is_opened(settles):
     else:
         move(simulation, retractor, "opening", 0.012, 12)
         run(simulation, 20)
-    left, right = organ.displacement([(0.0409, 0.03, 0.021), (0.0411, 0.03, 0.021)])[:, 0]
+    # Halfway up the part of the blades that is in the wound. At their lower edge a lip turns the corner.
+    left, right = organ.displacement([(0.0409, 0.03, 0.025), (0.0411, 0.03, 0.025)])[:, 0]
     assert (left, right) == pytest.approx((-0.006, 0.006), abs=6e-4)
     assert retractor.spreading_force > 10 * abs(retractor.force[0]) > 0
 
@@ -173,3 +174,17 @@ def test_a_recording_holds_the_force_of_each_tool():
     move(simulation, probe, "position", MIDDLE + (0, 0, 0.005), 5)
     (column,) = (values for name, values in recording.table.items() if "Finger" in name and " z" in name)
     assert column[-1] == probe.force[2] > column[0] >= 0
+
+
+@pytest.mark.parametrize(("aside", "degrees"), [(0, 0), (0.003, 15), (0.02, 0), (0, 90)])
+def test_a_retractor_that_is_put_in_carelessly_does_no_violence(aside, degrees):
+    organ = organ_of(ball(0.04, 12), 1500, oc.NeoHookean(30e3, 0.47))
+    organ.hold(lambda p: p[:, 2] < -0.03)
+    c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    retractor = oc.Retractor((aside, 0, 0.045), [(c, -s, 0), (s, c, 0), (0, 0, 1)], width=0.02)
+    simulation = weightless(organ, tools=[retractor])
+    simulation.cut(*([(0, y, 0.02), (0, y, 1)] for y in (-1, 1)))
+    move(simulation, retractor, "position", (aside, 0, 0.025), 6)
+    move(simulation, retractor, "opening", 0.012, 15)
+    assert simulation.report.converged
+    assert retractor.spreading_force < 30e3 * 0.02 * 0.015
