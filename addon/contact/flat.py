@@ -12,7 +12,7 @@ from .search import NO_HITS
 from .springs import FIRMNESS, Pair, contacts_at
 
 FACING = 0.4  # the least cosine by which tissue must face it
-MOST_PRESSURE = 3.0  # of Young's modulus. Near the front of a cut both lips ride in one element, and can't be parted.
+MOST_PRESSURE = 3.0  # of Young's modulus
 # In elements:
 RIM = 0.5  # the width beyond its outline over which its push fades
 GRAZE = 0.2  # skin that lies further behind it has not come from the front
@@ -53,7 +53,7 @@ def _hits(
     hits, count = np.empty(len(samples), NO_HITS.dtype), 0
     before, after = unit(row(first, 1)), unit(row(last, 1))
     for i in range(len(samples)):
-        offset, share = sub(row(origins, i), row(first, 0)), 1.0
+        offset, share = sub(row(origins, i), row(first, 0)), min(1.0, 2 * samples[i].freedom - 1)
         height, gap = dot(offset, before), dot(sub(row(places, i), row(last, 0)), after)
         if gap > SLACK * size or height < -size * (catch if samples[i].wound else GRAZE):
             continue

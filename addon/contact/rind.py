@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats, Indices, Records
 from ..compiled import kernel, leaf
 from ..geometry.lists import filled
-from ..geometry.vectors import ZERO, add, add_to_row, row, scale, set_row, weights_in
+from ..geometry.vectors import ZERO, add, add_to_row, norm, row, scale, set_row, vector_of, weights_in
 from ..lattice.lattice import Lattice
 from .buried import are_buried, note_inward
 from .facets import NO_FACETS, renewed
@@ -22,6 +22,7 @@ SAMPLE = np.dtype(
         ("inward", "f8", 4),  # the weights of the way from it to the middle of the tissue nearby
         ("area", "f8"),  # m²
         ("depth", "f8"),  # m: about half the tissue's thickness there. What lies further in is not touching it.
+        ("freedom", "f8"),  # 0 near the front of a cut, where the other lip moves with the same nodes, and else 1
     ],
     align=True,
 )
@@ -84,6 +85,7 @@ def _samples(
         room *= 2
     table, samples, count = filled(room, -1), np.empty(5 * len(facets), NO_SAMPLES.dtype), 0
     quads, areas = np.empty((len(facets), 4), np.int64), np.zeros(len(nodes))
+    lip_areas, lip_normals = np.zeros(len(nodes)), np.zeros((len(nodes), 3))
     for k in range(len(facets)):
         facet = facets[k]
         shared = facet.area / (1 if facet.vertices[4] < 0 else 1.5)
@@ -106,7 +108,11 @@ def _samples(
             area = facet.area - shared if corner == 4 else (corner < 3) * shared / 3 if triangle else shared / 4
             sample.area += area
             for i in range(4):
-                areas[elements[facet.element, i]] += area * facet.weights[corner, i]
+                node, part = elements[facet.element, i], area * facet.weights[corner, i]
+                areas[node] += part
+                if facet.wound:
+                    lip_areas[node] += abs(part)
+                    add_to_row(lip_normals, node, scale(vector_of(facet.normal), abs(part)))
     bulks, moments = np.zeros(len(nodes)), np.zeros((len(nodes), 3))
     for e in range(len(elements)):
         for i in range(4):
@@ -115,10 +121,12 @@ def _samples(
     rest = np.empty((count, 3))
     for k in range(count):
         sample, here, moment, bulk, area = samples[k], ZERO, ZERO, 0.0, 0.0
+        sample.freedom = 0.0
         for i in range(4):
             node, weight = sample.nodes[i], sample.weights[i]
             here, moment = add(here, scale(row(nodes, node), weight)), add(moment, scale(row(moments, node), weight))
             bulk, area = bulk + weight * bulks[node], area + weight * areas[node]
+            sample.freedom += weight * (norm(row(lip_normals, node)) + 1e-300) / (lip_areas[node] + 1e-300)
         set_row(rest, k, here)
         sample.depth = min(DEEPEST * size, max(SHALLOWEST * size, bulk / (abs(area) + 1e-300)))
         middle = weights_in(nodes, elements, sample.element, scale(moment, 1 / bulk))

@@ -20,7 +20,7 @@ from .tool import Engagement, Tool, checked_pose
 
 STAB_ANGLE = math.radians(15)  # a movement this near the direction of the point is a stab
 CATCH = 0.3  # elements: see Flat
-BEVEL = 0.75  # elements. So near the edge both lips ride in one element, which a wedge would burst.
+BEVEL = 0.5  # elements: how far behind the edge the flats begin
 
 
 class Scalpel(Tool):
