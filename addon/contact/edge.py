@@ -58,7 +58,7 @@ def _station_count(length: float, spacing: float) -> int:
 
 def stations(edge: Floats, points: Floats, spacing: float) -> tuple[Indices, Floats]:
     """The middles of equal stretches of an edge (2, 3) that lie abreast of some points: numbers, and shares (k, 1)."""
-    count = _station_count(np.linalg.norm(edge[1] - edge[0]), spacing)
+    count = _station_count(float(np.linalg.norm(edge[1] - edge[0])), spacing)
     along = from_segment(points, edge)[0] * count
     numbers = np.arange(max(0, int(along.min()) - 2), min(count, int(along.max()) + 3))
     return numbers, (numbers[:, None] + 0.5) / count
@@ -88,7 +88,7 @@ class Edge(Tie):
         start = self.at(visit.way.first)
         front, elements, rest, is_lodged = self._find_front(visit, start)
         self._front = front
-        length = np.linalg.norm(start[1] - start[0])
+        length = float(np.linalg.norm(start[1] - start[0]))
         spacing, along = length / _station_count(length, SPACING * size), (start[1] - start[0]) / length
         radii = np.maximum(NARROWEST * size, self._toughness / (visit.tissue.moduli[elements] * size))
         self._zone, self._shares = zone, shares = zones(body, visit.start, front.nodes[:, 0], rest, front.places, radii)

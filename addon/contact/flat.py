@@ -23,15 +23,18 @@ class Flat(Part):
     """A pose is its centre, its normal, and the vectors from the centre to two of its sides; (4, 3).
 
     side: names it among the flats of its tool. catch: how far behind it a lip is still pushed, in elements.
+    freedom: of the samples that it pushes in full. Its push fades to nothing over the half below that.
     """
 
-    def __init__(self, before: Floats, after: Floats, side: int, catch: float) -> None:
+    def __init__(self, before: Floats, after: Floats, side: int, catch: float, freedom: float) -> None:
         super().__init__(before, after)
-        self._side, self._catch = side, catch
+        self._side, self._limits = side, (catch, freedom)
 
     def contacts(self, visit: Visit, pair: Pair) -> list[Records]:
         tissue, (first, clear, last) = visit.tissue, self.path(visit.way)
-        hits = _hits(tissue.samples, tissue.origins, tissue.after, tissue.normals, first, last, self._catch, visit.size)
+        hits = _hits(
+            tissue.samples, tissue.origins, tissue.after, tissue.normals, first, last, self._limits, visit.size
+        )
         name = ~pair.name if self._side else pair.name
         found = contacts_at(hits, tissue, point_figure(first[:1], clear[:1], last[:1]), pair._replace(name=name))
         found["most"] = MOST_PRESSURE * visit.size / FIRMNESS * found["stiffness"]
@@ -46,14 +49,14 @@ def _hits(
     normals: Floats,
     first: Floats,
     last: Floats,
-    catch: float,
+    limits: tuple[float, float],
     size: float,
 ) -> Records:
     """What lies before the blade is judged where the step begins, so that it does not change during the solve."""
     hits, count = np.empty(len(samples), NO_HITS.dtype), 0
-    before, after = unit(row(first, 1)), unit(row(last, 1))
+    before, after, (catch, freedom) = unit(row(first, 1)), unit(row(last, 1)), limits
     for i in range(len(samples)):
-        offset, share = sub(row(origins, i), row(first, 0)), min(1.0, 2 * samples[i].freedom - 1)
+        offset, share = sub(row(origins, i), row(first, 0)), min(1.0, 1 - 2 * (freedom - samples[i].freedom))
         height, gap = dot(offset, before), dot(sub(row(places, i), row(last, 0)), after)
         if gap > SLACK * size or height < -size * (catch if samples[i].wound else GRAZE):
             continue

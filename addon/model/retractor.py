@@ -13,6 +13,7 @@ from .organ import Organ
 from .tool import Engagement, Tool, Touching, frame_of
 
 CATCH = 1.0  # elements: a blade that is lowered this far to the side of a wound still catches its lip
+FREEDOM = 0.5  # see Flat. In a shallow wound the lips share some nodes, and must be parted all the same.
 
 
 class Retractor(Tool):
@@ -67,4 +68,7 @@ class Retractor(Tool):
             return np.stack([pose[0] + sign * pose[1] + pose[3] / 2, sign * pose[4], pose[2], pose[3] / 2])
 
         after = self._pose()
-        return [Flat(blade(self._reached, sign), blade(after, sign), side, CATCH) for side, sign in enumerate((1, -1))]
+        return [
+            Flat(blade(self._reached, sign), blade(after, sign), side, CATCH, FREEDOM)
+            for side, sign in enumerate((1, -1))
+        ]

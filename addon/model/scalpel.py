@@ -19,7 +19,7 @@ from .organ import Organ
 from .tool import Engagement, Tool, checked_pose
 
 STAB_ANGLE = math.radians(15)  # a movement this near the direction of the point is a stab
-CATCH = 0.3  # elements: see Flat
+CATCH, FREEDOM = 0.3, 1.0  # see Flat
 BEVEL = 0.5  # elements: how far behind the edge the flats begin
 
 
@@ -128,7 +128,7 @@ class _Cutting(Engagement):
             middle = outline[:2].mean(axis=0) + spine * (1 + start / width) / 2
             return np.stack([middle, normal, (outline[0] - outline[1]) / 2, spine * (1 - start / width) / 2])
 
-        return [Flat(flat(before, sign), flat(after, sign), side, CATCH) for side, sign in enumerate((1, -1))]
+        return [Flat(flat(before, sign), flat(after, sign), side, CATCH, FREEDOM) for side, sign in enumerate((1, -1))]
 
 
 def _stabs(before: Floats, after: Floats) -> bool:
