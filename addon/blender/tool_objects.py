@@ -9,6 +9,7 @@ import bpy
 from bpy.types import Context, Mesh, Object, Scene
 from mathutils import Vector
 
+from . import playbacks
 from .roles import give_role, instruments_in, is_organ, organs_in
 from .shapes.cautery import new_cautery_mesh
 from .shapes.floor import new_floor_mesh
@@ -116,7 +117,8 @@ def _place_and_size(context: Context) -> tuple[Vector, float]:
         organ = next(iter(organs_in(context.scene).values()), None)
     if organ is not None:
         low, high = world_bounds(organ)
-        size = max(high - low)
+        linked = playbacks.linked_organ(context.scene, organ)  # A piece that has fallen off is no part of its size.
+        size = linked.size / metres_per_unit(context.scene) if linked and linked.has_moved else max(high - low)
         if 0 < size < math.inf:
             middle = (low + high) / 2
             return Vector((middle.x, middle.y, high.z + _CLEARANCE_SHARE * size)), size

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Indices
 from ..compiled import kernel
-from ..geometry.solid import components
+from ..geometry.lists import counting, filled, join, root
 from ..geometry.vectors import add_to_row, row, scale, weights_in
 from .copies import copy_elements, copy_nodes, measure_elements
 from .tissue import CELLS, Tissue
@@ -40,6 +40,7 @@ class Lattice:
     burn_count: int = 0  # rises whenever tissue is removed
     stamps: Indices = field(default_factory=lambda: np.zeros(0, np.int64))  # (m,) the revision that last changed each
     attributes: dict[str, Floats] = field(default_factory=dict)  # each (m, ...); a new element has its parent's
+    _pieces: tuple[int, Indices] = field(default_factory=lambda: (-1, np.zeros(0, np.int64)))
 
     def rejoin(self, changed: Flags) -> None:
         """Bring the copies up to date after the tissue of the changed elements was split or wounded."""
@@ -129,9 +130,25 @@ class Lattice:
 
     def pieces(self) -> Indices:
         """For each node, the number of the connected piece that it belongs to; 0 if it has no element."""
-        parts = components(len(self.nodes), np.repeat(self.elements[:, 0], 3), self.elements[:, 1:].ravel())
-        real = np.bincount(parts) > 1
-        return ((np.cumsum(real) - 1) * real)[parts]
+        if self._pieces[0] != self.revision:
+            self._pieces = self.revision, _pieces(self.elements, len(self.nodes))
+        return self._pieces[1]
+
+
+@kernel
+def _pieces(elements: Indices, count: int) -> Indices:
+    sets, numbers, used = counting(count), filled(count, -1), 0
+    for e in range(len(elements)):
+        for corner in range(4):
+            numbers[elements[e, corner]] = 0
+            if sets[elements[e, corner]] != sets[elements[e, 0]]:
+                join(sets, elements[e, 0], elements[e, corner])
+    for node in range(count):
+        if numbers[node] == 0 and root(sets, node) == node:
+            numbers[node], used = used, used + 1
+        else:
+            numbers[node] = max(0, numbers[root(sets, node)])
+    return numbers
 
 
 @kernel

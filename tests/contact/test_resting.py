@@ -109,3 +109,14 @@ def test_organs_that_collide_keep_their_momentum_and_stay_apart():
         assert left.surface.vertices[:, 0].max() < right.surface.vertices[:, 0].max() - 0.035
     assert left.mass * (centre(left) + centre(right) - before) * 60 == pytest.approx((0.2 * 3 / 60, 0, 0), abs=2e-4)
     assert centre(right)[0] > 0.08
+
+
+@pytest.mark.parametrize("width", [1e-3, 3e-5, 3e-6])
+def test_a_crumb_of_any_size_lands_on_the_floor(width):
+    organ = oc.Organ(box((0.06, 0.04, 0.03)), oc.NeoHookean(1e4, 0.45), elements=300)
+    simulation = oc.Simulation([organ], [oc.Floor(0.0, 0.5)])
+    corner, along, across = np.array([0.06 - width, 0, 0.03]), np.array([0.01, 0.01, 0]), np.array([0.005, -0.005, -0.01])
+    simulation.cut(*([corner - along + way, corner + along + way] for way in (-across, across)))
+    assert len(organ.piece_masses) == 2
+    run(simulation, 40)
+    assert organ.surface.vertices[:, 2].min() > -1e-4
