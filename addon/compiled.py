@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import zlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast
@@ -36,13 +37,21 @@ def _stamp(module: ModuleType) -> int:
     return _stamps[module.__name__]
 
 
-def _compile(function: Function, **options: Any) -> Function:
+def _cached(decorator: Callable[..., Any], function: Callable[..., Any], **options: Any) -> Any:
     function.__qualname__ += f"_{_stamp(sys.modules[function.__module__]):08x}"
-    options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return decorator(cache=True, error_model="numpy", **options)(function)
     except RuntimeError:  # Numba found no folder that it may write to
-        return cast(Function, numba.njit(**options)(function))
+        return decorator(error_model="numpy", **options)(function)
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    return cast(Function, _cached(numba.njit, function, no_cfunc_wrapper=True, **options))
+
+
+def callback(function: Callable[..., Any], signature: Any) -> Any:
+    """Compile, at once, a function with a parallel loop that kernels call by its `address`."""
+    return _cached(partial(numba.cfunc, signature), function, parallel=True)
 
 
 def kernel(function: Function) -> Function:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Records
+from ..arrays import Flags, Floats, Indices, Records
 from ..compiled import kernel, leaf
 from ..geometry.lists import filled
 from ..geometry.vectors import ZERO, add, add_to_row, norm, row, scale, set_row, vector_of, weights_in
+from ..lattice.dust import dust_of
 from ..lattice.lattice import Lattice
 from .buried import are_buried, note_inward
-from .facets import LEAST_AREA, NO_FACETS, renewed
+from .facets import NO_FACETS, renewed
 
 SAMPLE = np.dtype(
     [
@@ -51,30 +52,18 @@ class Rind:
             self.facets, lattice.tissue, lattice.nodes, lattice.elements, changed, lattice.element_size
         )
         if not lattice.tidy:
-            whole = self.facets.view(f"V{self.facets.itemsize}")  # NumPy would copy them field by field
-            self.facets = whole[~are_buried(lattice, self.facets)].view(self.facets.dtype)
+            self._drop(are_buried(lattice, self.facets))
+        if (dust := dust_of(lattice)) is not None:
+            self._drop(dust.nodes[lattice.elements[self.facets["element"], 0]])
         self.samples, self.rest, self.quads = _samples(
             self.facets, lattice.nodes, lattice.elements, lattice.volumes, lattice.centres, lattice.element_size
         )
-        self._add_specks()
         self.keys = np.ascontiguousarray(self.samples["key"])
         self.revision, self._burn_count = lattice.revision, lattice.burn_count
 
-    def _add_specks(self) -> None:
-        """A piece that is too small for a facet gets one sample, in its middle, or it would fall through a floor."""
-        lattice, pieces = self.lattice, self.lattice.pieces()
-        bare = np.bincount(pieces[self.samples["nodes"][:, 0]], minlength=pieces.max() + 1) == 0
-        if not bare.any():
-            return
-        members = np.flatnonzero(bare[pieces[lattice.elements[:, 0]]])
-        members = members[np.argsort(-lattice.volumes[members], kind="stable")]
-        fullest = members[np.unique(pieces[lattice.elements[members, 0]], return_index=True)[1]]
-        specks, places = np.zeros(len(fullest), SAMPLE), lattice.centres[fullest]
-        specks["element"], specks["nodes"] = fullest, lattice.elements[fullest]
-        specks["key"], specks["weights"] = ~lattice.elements[fullest, 0], lattice.weights(fullest, places)
-        specks["area"], specks["depth"] = LEAST_AREA * lattice.element_size**2, SHALLOWEST * lattice.element_size
-        self.samples = np.concatenate([self.samples.view(np.uint8), specks.view(np.uint8)]).view(SAMPLE)
-        self.rest = np.vstack([self.rest, places])
+    def _drop(self, chosen: Flags) -> None:
+        whole = self.facets.view(f"V{self.facets.itemsize}")  # NumPy would copy them field by field
+        self.facets = whole[~chosen].view(self.facets.dtype)
 
     def positions(self, displacement: Floats) -> Floats:
         """Of the samples, (k, 3), for a displacement of the nodes."""

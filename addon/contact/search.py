@@ -209,7 +209,7 @@ def _hits(a: Figure, b: Figure, listed: Shortlist, own: bool, slack: float, size
     radius = a.radius + b.radius
     for i in range(len(a.normals)):
         first, end = listed.starts[listed.homes[i]], listed.starts[listed.homes[i] + 1]
-        if first >= end:
+        if first == end:
             continue
         near = radius + max(slack, SUNK * size if b.kind == CLOSED else _depth(a, i))
         stride = min(_depth(a, i), b.radius if b.kind == ROUND else math.inf) / 2

@@ -21,7 +21,7 @@ OPPOSED = 0.3  # the least cosine by which two surfaces must face each other
 
 
 class Shortlist(NamedTuple):
-    """Sample i is to try nodes[starts[homes[i]] : starts[homes[i] + 1]]. One that is in no facet has the home -1."""
+    """Sample i is to try nodes[starts[homes[i]] : starts[homes[i] + 1]]."""
 
     homes: Indices
     starts: Indices

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from ..arrays import Floats, Indices, Vector
-from ..compiled import leaf
+from ..compiled import arithmetic, leaf
 
 ZERO = (0.0, 0.0, 0.0)
 LOWEST = (-math.inf, -math.inf, -math.inf)
@@ -86,6 +86,15 @@ def lower(a: Vector, b: Vector) -> Vector:
 @leaf
 def upper(a: Vector, b: Vector) -> Vector:
     return max(a[0], b[0]), max(a[1], b[1]), max(a[2], b[2])
+
+
+@arithmetic
+def bounds_of(points: Floats) -> tuple[Vector, Vector]:
+    """The lowest and highest corner of points (n, 3). NumPy takes ten times as long over so short an axis."""
+    low, high = HIGHEST, LOWEST
+    for k in range(len(points)):
+        low, high = lower(low, row(points, k)), upper(high, row(points, k))
+    return low, high
 
 
 @leaf

@@ -90,7 +90,7 @@ class Gauge:
         recall(body, NOW)
         self._seen, self._inner_forces, nodal = present, np.zeros_like(lattice.nodes), []
         for part in body.newton.materials:
-            part.evaluate(body.state.displacement, self._inner_forces)
+            part.examine(body.state.displacement, self._inner_forces)
             gradients, stresses, small = part.gradients, part.stresses, part.law.small_strain
             strains = strains_of(gradients, small)
             swellings = np.einsum("kii->k", strains) if small else np.linalg.det(gradients) - 1

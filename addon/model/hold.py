@@ -73,7 +73,7 @@ class Hold:
     def record(self, anchor: Anchor) -> None:
         """Note the reaction of `anchor` in the body's present state."""
         gradient = np.zeros_like(self._body.lattice.nodes)
-        pull(anchor, self._body.lattice.elements, self._body.state.displacement, gradient)
+        pull(anchor, self._body.newton.mesh.elements, self._body.state.displacement, gradient)
         self._reaction = -gradient.sum(axis=0)
 
     def points_inside_elements(self) -> Floats:

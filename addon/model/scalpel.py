@@ -20,6 +20,7 @@ from .tool import Engagement, Tool, checked_pose
 
 STAB_ANGLE = math.radians(15)  # a movement this near the direction of the point is a stab
 CATCH, FREEDOM = 0.3, 1.0  # see Flat
+LAP = 0.03  # elements: how far ahead of the edge a stab reaches
 BEVEL = 0.5  # elements: how far behind the edge the flats begin
 
 
@@ -83,7 +84,7 @@ class _Cutting(Engagement):
         self._resisted = {stabs: Edge(organ.body) for stabs in (False, True)}
         self._resisting: Edge | None = None  # in the present step
         self._edge = Stroke(organ.body.lattice, outline[[1, 0]], organ.body.positions)
-        self._stab = Stroke(organ.body.lattice, outline[[1, 2]], organ.body.positions)
+        self._stab = Stroke(organ.body.lattice, self._slope(outline), organ.body.positions)
 
     @property
     def blade(self) -> Floats | None:
@@ -111,10 +112,15 @@ class _Cutting(Engagement):
         if resisting is not None and not resisting.cuts():
             return
         if _stabs(before, after):
-            self._stab.follow(after[[1, 2]], body.positions)
+            self._stab.follow(self._slope(after), body.positions)
         else:
-            self._stab = Stroke(body.lattice, after[[1, 2]], body.positions)
+            self._stab = Stroke(body.lattice, self._slope(after), body.positions)
         self._edge.follow(after[[1, 0]], body.positions)
+
+    def _slope(self, outline: Floats) -> Floats:
+        """What cuts in a stab. If the slit only butted on the edge's cut, moving tissue would leave a film between."""
+        reach = LAP * self._body.lattice.element_size if self._body.state.velocity.any() else 0.0
+        return np.stack([outline[1] - reach * _axes(outline)[0], outline[2]])
 
     def _flats(self, before: Floats, after: Floats) -> list[Part]:
         """The two sides of a wedge from the edge to the spine. They begin a little behind the edge."""

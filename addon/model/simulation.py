@@ -213,6 +213,7 @@ class Simulation:
         for tool, felt in zip(self.tools, forces, strict=True):
             tool.feel(felt[:3], float(felt[3]))
         for organ, loading in zip(self.organs, loadings, strict=True):
+            organ.body.carry_dust()
             for hold, anchor in zip(organ.holds, loading.anchors, strict=True):
                 hold.record(anchor)
         self.report = sum(reports, Report())

@@ -50,4 +50,4 @@ def add_stiffness(anchor: Anchor, mesh: Discretization, matrix: Matrix) -> None:
             for j in range(4):
                 block = mesh.blocks[anchor.elements[k], i, j]
                 for axis in range(3):
-                    matrix.stiffness[block, 4 * axis] += anchor.stiffness[k, i, j] * anchor.axes[axis]
+                    matrix.stiffness[block, axis, axis] += anchor.stiffness[k, i, j] * anchor.axes[axis]

@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats, Indices
+from ..lattice.dust import Dust, dust_of
 from ..lattice.lattice import Lattice
 from ..materials.law import Law
-from .coarse import coarse_space
+from .coarse_space import coarse_space
 from .discretization import discretize, part_of
 from .elasticity import Elasticity
 from .newton import Newton
@@ -43,6 +44,7 @@ class _Derived:
     newton: Newton
     pieces: Indices
     masses: Floats
+    dust: Dust | None
 
 
 class Body:
@@ -88,6 +90,19 @@ class Body:
         """Of the nodes, (n,), in kg."""
         return self._current().masses
 
+    @property
+    def weighed_masses(self) -> Floats:
+        """As `masses`, but dust has none: its host carries it."""
+        dust = self._current().dust
+        return self.masses if dust is None else self.masses * ~dust.nodes
+
+    def carry_dust(self) -> None:
+        """Call after each solve."""
+        if (dust := self._current().dust) is not None:
+            followed = np.arange(len(dust.nodes))
+            followed[dust.nodes] = dust.hosts
+            self.state = State(*(values[followed] for values in vars(self.state).values()))
+
     def mixed(self, values: Sequence[float]) -> Floats:
         """From a value for each material to its mean over the tissue of each element, (m,)."""
         if SHARES not in self.lattice.attributes:
@@ -123,7 +138,7 @@ class Body:
             materials.append(
                 Elasticity(mesh if share is None else part_of(mesh, share), members, law, lattice.centres[members])
             )
-        space = coarse_space(lattice.nodes, mesh, lattice.element_size)
+        space = coarse_space(mesh, lattice.element_size)
         return Newton(mesh, materials, space, lattice.element_size), masses
 
     def _current(self) -> _Derived:
@@ -131,5 +146,5 @@ class Body:
         key = (len(self.lattice.nodes), len(self.lattice.elements), self.lattice.burn_count, *self.laws)
         if self._derived is None or self._derived.key != key:
             newton, masses = self._solver(self.laws)
-            self._derived = _Derived(key, newton, self.lattice.pieces(), masses)
+            self._derived = _Derived(key, newton, self.lattice.pieces(), masses, dust_of(self.lattice))
         return self._derived

@@ -1,166 +1,109 @@
-"""The coarse level of the linear solve: linear shape functions on a wide grid, which follow cuts.
-
-A coarse node is copied for each connected part of the lattice around it, as the lattice's own nodes
-are. Only positions and neighbours are used, so any tetrahedra will do.
-"""
+"""The coarse level of the linear solve: the matrix as the coarse space sees it, and its factor."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Indices, Records
-from ..compiled import arithmetic, kernel, leaf, wide
-from ..geometry.lists import counting, filled, join, root
-from ..geometry.vectors import row, scale
-from ..materials.tensors import row_of
+from ..compiled import kernel, leaf
+from ..geometry.lists import counting, filled
+from ..lanes import add_to, lane, like, load, rows_of_four, store
+from .coarse_space import Space
 from .discretization import Discretization
-from .matrix import Matrix
+from .matrix import SLICES, Matrix
+from .skyline import Skyline, cholesky, skyline_from
 
-NARROWEST = 3.0  # the coarse grid's spacing, in elements, for a small lattice
-SMALL_LATTICE = 2500  # nodes; beyond this the spacing grows, to keep the factorization cheap
-NEGLIGIBLE = 1e-9  # a weight
 DRIFT = 0.7  # of a coarse node's stiffness: contacts that change it by less are not worth a new factor
 RIDGE = 1e-9  # of the diagonal: coarse nodes with few fine ones depend on each other
 
 
-class Space(NamedTuple):
-    parents: Indices  # (n, 4) coarse nodes
-    weights: Floats  # (n, 4)
-
-
 class Coarse(NamedTuple):
+    """In the precision of the matrix."""
+
     parents: Indices  # (n, 4) coarse nodes
     weights: Floats  # (n, 4)
-    firsts: Indices  # (3c,) the first column of each row of the coarse matrix
-    offsets: Indices  # (3c,) entry (i, j) is factor[offsets[i] + j], for firsts[i] <= j <= i
-    factor: Floats  # the Cholesky factor, with the inverse of its diagonal
+    shape: Skyline
+    factor: Floats
+    shares: Floats  # (SLICES, c, 4) of a residual
+    spans: Indices  # (SLICES, 2) the coarse nodes that each slice of the fine ones reaches
     work: Floats  # (3c,)
-
-
-def coarse_space(nodes: Floats, mesh: Discretization, element_size: float) -> Space:
-    low, extent = nodes.min(axis=0), np.ptp(nodes, axis=0)
-    spacing = NARROWEST * element_size * max(1.0, len(nodes) / SMALL_LATTICE) ** 0.18
-    shape = np.rint(extent / spacing).clip(1).astype(np.int64)
-    # Numbering the longest axis slowest keeps the band of the matrix narrow.
-    axes = np.argsort(shape, kind="stable")
-    strides = np.empty(3, np.int64)
-    strides[axes] = np.cumprod([1, *(shape[axes[:2]] + 1)])
-    keys, weights, sets = _interpolate((nodes - low) * (shape / extent), shape, strides, mesh.starts, mesh.columns)
-    heads = np.flatnonzero(sets == np.arange(len(sets)))
-    numbers = np.empty(len(sets), np.int64)
-    numbers[heads[np.argsort(keys.ravel()[heads], kind="stable")]] = np.arange(len(heads))
-    return Space(numbers[sets].reshape(-1, 4), weights)
-
-
-def joined_spaces(spaces: Sequence[Space]) -> Space:
-    firsts = np.cumsum([0] + [space.parents.max() + 1 for space in spaces])
-    parents = [space.parents + first for space, first in zip(spaces, firsts, strict=False)]
-    return Space(np.concatenate(parents), np.concatenate([space.weights for space in spaces]))
 
 
 class CoarseLevel:
     """Keeps the projected matrix apart from its factor, since contacts change more often than the tissue does."""
 
-    def __init__(self, space: Space, mesh: Discretization) -> None:
-        count = space.parents.max() + 1
-        self._space, self._reach = space, _first_neighbours(space.parents, count, mesh.starts, mesh.columns)
-        self._bare, self.factored = self._skyline(self._reach), self._skyline(self._reach)
+    def __init__(self, space: Space, mesh: Discretization, precision: Any) -> None:
+        count = int(space.parents.max()) + 1
+        self._space = space._replace(weights=space.weights.astype(precision))
+        self._ridge = max(RIDGE, 30 * float(np.finfo(precision).eps))
+        self._reach, spans = _first_neighbours(space.parents, count, mesh.starts, mesh.columns)
+        self._shape, blocks = skyline_from(self._reach)
+        self._bare = rows_of_four((blocks, 3), precision)
+        shares, work = rows_of_four((SLICES, count), precision), np.empty(3 * count, precision)
+        self.factored = Coarse(*self._space, self._shape, np.empty((3, 3 * blocks), precision), shares, spans, work)
         self._linked = np.full(count, np.nan)  # the stiffness that links gave each coarse node, when it was factored
 
     def project(self, matrix: Matrix) -> None:
-        _project(self._bare, matrix)
+        _project(self._space, self._shape, self._bare, matrix)
         self._linked.fill(np.nan)
 
     def factorize_with(self, links: Records) -> bool:
         """Factorize again, unless the links are much as they were. False if it is not positive definite."""
-        reach, linked = self._reach.copy(), np.zeros_like(self._linked)
-        if not _survey(self._bare, links, self._linked, reach, linked):
+        reach, linked = self._reach.copy(), np.zeros(len(self._linked))
+        if not _survey(self._space, self._shape, self._bare, links, self._linked, reach, linked):
             return True
-        if not np.array_equal(3 * reach, self.factored.firsts[::3]):
-            self.factored = self._skyline(reach)
-        sound = _factorize(self._bare, links, self.factored)
+        if not np.array_equal(reach, self.factored.shape.firsts):
+            shape, blocks = skyline_from(reach)
+            self.factored = self.factored._replace(shape=shape, factor=np.empty((3, 3 * blocks), self._bare.dtype))
+        sound = _factorize(self._space, self._shape, self._bare, links, self.factored, self._ridge)
         self._linked = linked if sound else np.full_like(linked, np.nan)
         return sound
 
-    def _skyline(self, reach: Indices) -> Coarse:
-        firsts = 3 * np.repeat(reach, 3)
-        rows = np.arange(len(firsts))
-        ends = np.cumsum(rows - firsts + 1)
-        return Coarse(*self._space, firsts, ends - 1 - rows, np.empty(ends[-1]), np.empty(len(firsts)))
-
 
 @kernel
-def _interpolate(
-    places: Floats, shape: Indices, strides: Indices, starts: Indices, columns: Indices
-) -> tuple[Indices, Floats, Indices]:
-    """Each node's four grid points and weights, and which of those 4n entries are one coarse node."""
-    count = len(places)
-    keys, weights, parts = np.empty((count, 4), np.int64), np.empty((count, 4)), np.empty(3)
-    for node in range(count):
-        key, above = 0, 1.0
-        for axis in range(3):
-            cube = min(int(places[node, axis]), shape[axis] - 1)
-            key, parts[axis] = key + cube * strides[axis], places[node, axis] - cube
-        for corner in range(3):
-            axis = 0 if parts[0] >= max(parts[1], parts[2]) else 1 if parts[1] >= parts[2] else 2
-            keys[node, corner], weights[node, corner] = key, above - parts[axis]
-            key, above, parts[axis] = key + strides[axis], parts[axis], -1.0
-        keys[node, 3], weights[node, 3] = key, above
-    sets = counting(4 * count)
-    for node in range(count):
-        for block in range(starts[node] + 1, starts[node + 1]):
-            other = wide(columns[block])
-            if other < node:
-                for i in range(4):
-                    for j in range(4):
-                        if keys[node, i] == keys[other, j]:
-                            join(sets, 4 * node + i, 4 * other + j)
-    for i in range(len(sets)):
-        sets[i] = root(sets, i)
-    return keys, weights, sets
-
-
-@kernel
-def _first_neighbours(parents: Indices, count: int, starts: Indices, columns: Indices) -> Indices:
-    firsts = counting(count)
+def _first_neighbours(parents: Indices, count: int, starts: Indices, columns: Indices) -> tuple[Indices, Indices]:
+    firsts, lowest, near = counting(count), filled(len(parents), 0), filled(len(parents), count)
+    spans = np.empty((SLICES, 2), np.int64)
+    for part in range(SLICES):
+        spans[part, 0], spans[part, 1] = count, 0
+        for node in range(len(parents) * part // SLICES, len(parents) * (part + 1) // SLICES):
+            a, b, c, d = parents[node, 0], parents[node, 1], parents[node, 2], parents[node, 3]
+            lowest[node] = min(a, b, c, d)
+            spans[part, 0], spans[part, 1] = min(spans[part, 0], lowest[node]), max(spans[part, 1], max(a, b, c, d) + 1)
+    for _ in range(2):  # Gᵀ D G joins neighbours of neighbours
+        for node in range(len(parents)):
+            for block in range(starts[node], starts[node + 1]):
+                near[node] = min(near[node], lowest[columns[block]])
+        lowest, near = near, lowest
     for node in range(len(parents)):
-        least = count
-        for block in range(starts[node], starts[node + 1]):
-            for i in range(4):
-                least = min(least, parents[columns[block], i])
-        for block in range(starts[node], starts[node + 1]):
-            for i in range(4):
-                firsts[parents[columns[block], i]] = min(firsts[parents[columns[block], i]], least)
-    return firsts
+        for i in range(4):
+            firsts[parents[node, i]] = min(firsts[parents[node, i]], lowest[node])
+    return firsts, spans
 
 
 @leaf
-def _coarse_weights(coarse: Coarse, links: Records, k: int, parents: Indices, weights: Floats) -> int:
+def _coarse_weights(space: Space, links: Records, k: int, slots: Indices, parents: Indices, weights: Floats) -> int:
     """List the coarse nodes that a link joins, with their weights, and count them."""
     link, count = links[k], 0
     for i in range(link.count):
         for corner in range(4):
-            parent, weight = coarse.parents[link.nodes[i], corner], coarse.weights[link.nodes[i], corner]
-            if weight >= NEGLIGIBLE:
-                slot = 0
-                while slot < count and parents[slot] != parent:
-                    slot += 1
-                if slot == count:
-                    parents[slot], weights[slot], count = parent, 0.0, count + 1
-                weights[slot] += weight * link.weights[i]
+            parent = space.parents[link.nodes[i], corner]
+            if not (slots[parent] < count and parents[slots[parent]] == parent):
+                slots[parent], parents[count], weights[count], count = count, parent, 0.0, count + 1
+            weights[slots[parent]] += space.weights[link.nodes[i], corner] * link.weights[i]
     return count
 
 
 @kernel
-def _survey(bare: Coarse, links: Records, before: Floats, reach: Indices, linked: Floats) -> bool:
+def _survey(
+    space: Space, shape: Skyline, bare: Floats, links: Records, before: Floats, reach: Indices, linked: Floats
+) -> bool:
     """Fill in how far back the links reach, and the stiffness that they add. True if that has changed much."""
-    parents, weights = np.empty(32, np.int64), np.empty(32)
+    slots, parents, weights = filled(len(reach), 0), np.empty(32, np.int64), np.empty(32)
     for k in range(len(links)):
-        count, s = _coarse_weights(bare, links, k, parents, weights), links[k].stiffness
+        count, s = _coarse_weights(space, links, k, slots, parents, weights), links[k].stiffness
         least = len(reach)
         for i in range(count):
             least = min(least, parents[i])
@@ -168,148 +111,95 @@ def _survey(bare: Coarse, links: Records, before: Floats, reach: Indices, linked
             reach[parents[i]] = min(reach[parents[i]], least)
             linked[parents[i]] += weights[i] * weights[i] * (s[0, 0] + s[1, 1] + s[2, 2])
     for node in range(len(linked)):
-        own = 0.0
-        for i in range(3 * node, 3 * node + 3):
-            own += abs(bare.factor[bare.offsets[i] + i])
+        block = shape.offsets[node] + node
+        own = abs(bare[block, 0, 0]) + abs(bare[block, 1, 1]) + abs(bare[block, 2, 2])
         if not abs(linked[node] - before[node]) <= DRIFT * (own + min(linked[node], before[node])):
             return True
     return False
 
 
 @kernel
-def _factorize(bare: Coarse, links: Records, coarse: Coarse) -> bool:
-    for i in range(len(bare.firsts)):
-        for j in range(coarse.firsts[i], i + 1):
-            coarse.factor[coarse.offsets[i] + j] = bare.factor[bare.offsets[i] + j] if j >= bare.firsts[i] else 0.0
-    parents, weights = np.empty(32, np.int64), np.empty(32)
+def _factorize(space: Space, shape: Skyline, bare: Floats, links: Records, coarse: Coarse, ridge: float) -> bool:
+    """The work is done in double precision."""
+    wider, factor = coarse.shape, np.zeros(coarse.factor.shape)
+    for i in range(len(shape.firsts)):
+        for j in range(shape.firsts[i], i + 1):
+            block, at = np.uint64(shape.offsets[i] + j), 3 * (wider.offsets[i] + j)
+            for a in range(3):
+                for b in range(3):
+                    factor[a, np.uint64(at + b)] = bare[block, a, b]
+    slots, parents, weights = filled(len(shape.firsts), 0), np.empty(32, np.int64), np.empty(32)
     for k in range(len(links)):
-        count = _coarse_weights(bare, links, k, parents, weights)
-        for a in range(count):
-            for b in range(count):
-                if parents[b] <= parents[a]:
-                    for i in range(3):
-                        entries = scale(row(links[k].stiffness, i), weights[a] * weights[b])
-                        _add_entries(coarse, 3 * parents[a] + i, 3 * parents[b], entries)
-    return _cholesky(coarse)
+        count, stiffness = _coarse_weights(space, links, k, slots, parents, weights), links[k].stiffness
+        for i in range(count):
+            for j in range(count):
+                if parents[j] <= parents[i]:
+                    at, weight = 3 * (wider.offsets[parents[i]] + parents[j]), weights[i] * weights[j]
+                    for a in range(3):
+                        for b in range(3):
+                            factor[a, np.uint64(at + b)] += weight * stiffness[a, b]
+    sound = cholesky(wider, factor, ridge)
+    for a in range(3):
+        for k in range(factor.shape[1]):
+            # What has faded this far would be a subnormal number, which processors are slow with.
+            coarse.factor[a, k] = factor[a, k] if abs(factor[a, k]) > 1e-20 else 0.0
+    return sound
 
 
 @kernel
-def _project(coarse: Coarse, matrix: Matrix) -> None:
-    count, materials = len(coarse.firsts) // 3, len(matrix.bulk)
-    for i in range(len(coarse.factor)):
-        coarse.factor[i] = 0.0
-    # For one row at a time: the coarse nodes that it reaches, and its K and each G summed for each of them.
-    slots, reached = filled(count, -1), np.empty(count, np.int64)
-    sums = np.empty((count, 3 + materials, 3))
-    for node in range(len(coarse.parents)):
-        used = _sum_row(coarse, matrix, node, slots, reached, sums)
-        for slot in range(used):
-            column = reached[slot]
-            slots[column] = -1
-            for corner in range(4):
-                parent, weight = coarse.parents[node, corner], coarse.weights[node, corner]
-                if parent >= column and weight >= NEGLIGIBLE:
-                    for i in range(3):
-                        _add_entries(coarse, 3 * parent + i, 3 * column, scale(row_of(sums, slot, i), weight))
-            for material in range(materials):
-                pressures = scale(row_of(sums, slot, 3 + material), matrix.bulk[material, node])
-                for other in range(used if matrix.bulk[material, node] else 0):
-                    if reached[other] >= column:
-                        for i in range(3):
-                            _add_entries(
-                                coarse,
-                                3 * reached[other] + i,
-                                3 * column,
-                                scale(pressures, sums[other, 3 + material, i]),
-                            )
+def _project(space: Space, shape: Skyline, bare: Floats, matrix: Matrix) -> None:
+    """bare: (blocks, 3, 4), of which the last column is not used."""
+    count, materials = len(shape.firsts), len(matrix.bulk)
+    for k in range(3 * len(bare)):
+        store(bare, k, 0.0)
+    # For one row at a time: the coarse nodes that it reaches, in order, and its K and each G summed for each.
+    seen, reached, sums = filled(count, -1), np.empty(count, np.int64), np.empty((count, 3 + materials, 4), bare.dtype)
+    for node in range(len(space.parents)):
+        used = _sum_row(space, matrix, node, seen, reached, sums)
+        for corner in range(4):
+            parent, weight = space.parents[node, corner], space.weights[node, corner]
+            for slot in range(used if weight != 0 else 0):
+                column = reached[slot]
+                if column > parent:
+                    break
+                for a in range(3):
+                    add_to(
+                        bare,
+                        3 * (shape.offsets[parent] + column) + a,
+                        load(sums, (3 + materials) * column + a) * weight,
+                    )
+        for material in range(materials):
+            for slot in range(used if matrix.bulk[material, node] != 0 else 0):
+                row = reached[slot]
+                pressures = load(sums, (3 + materials) * row + 3 + material) * matrix.bulk[material, node]
+                x, y, z = like(bare, lane(pressures, 0)), like(bare, lane(pressures, 1)), like(bare, lane(pressures, 2))
+                for other in range(slot + 1):
+                    at = 3 * (shape.offsets[row] + reached[other])
+                    slope = load(sums, (3 + materials) * reached[other] + 3 + material)
+                    add_to(bare, at, slope * x)
+                    add_to(bare, at + 1, slope * y)
+                    add_to(bare, at + 2, slope * z)
 
 
 @leaf
-def _sum_row(coarse: Coarse, matrix: Matrix, node: int, slots: Indices, reached: Indices, sums: Floats) -> int:
-    used = 0
+def _sum_row(space: Space, matrix: Matrix, node: int, seen: Indices, reached: Indices, sums: Floats) -> int:
+    used, materials, k = 0, len(matrix.bulk), matrix.stiffness
     for block in range(matrix.starts[node], matrix.starts[node + 1]):
         other = matrix.columns[block]
+        x, y, z = load(k, 3 * block), load(k, 3 * block + 1), load(k, 3 * block + 2)
         for corner in range(4):
-            parent, weight = coarse.parents[other, corner], coarse.weights[other, corner]
-            if weight < NEGLIGIBLE:
-                continue
-            if slots[parent] < 0:
-                slots[parent], reached[used] = used, parent
-                for i in range(sums.shape[1]):
-                    sums[used, i, 0] = sums[used, i, 1] = sums[used, i, 2] = 0.0
-                used += 1
-            slot = np.uint64(slots[parent])
-            for j in range(3):
-                for i in range(3):
-                    sums[slot, i, j] += weight * matrix.stiffness[block, 3 * i + j]
-                for material in range(len(matrix.bulk)):
-                    sums[slot, 3 + material, j] += weight * matrix.swelling[material, block, j]
+            parent, weight = space.parents[other, corner], space.weights[other, corner]
+            at = (3 + materials) * parent
+            if seen[parent] != node:
+                slot, seen[parent], used = used, node, used + 1
+                while slot > 0 and reached[slot - 1] > parent:
+                    reached[slot], slot = reached[slot - 1], slot - 1
+                reached[slot] = parent
+                for a in range(3 + materials):
+                    store(sums, at + a, 0.0)
+            add_to(sums, at, x * weight)
+            add_to(sums, at + 1, y * weight)
+            add_to(sums, at + 2, z * weight)
+            for material in range(materials):
+                add_to(sums, at + 3 + material, load(matrix.swelling, material * len(k) + block) * weight)
     return used
-
-
-@leaf
-def _add_entries(coarse: Coarse, i: int, first: int, values: tuple[float, float, float]) -> None:
-    at = coarse.offsets[i] + first
-    for j in range(3):
-        if first + j <= i:
-            coarse.factor[np.uint64(at + j)] += values[j]
-
-
-@arithmetic
-def _inner_product(a: Floats, a_start: int, b: Floats, b_start: int, count: int) -> float:
-    total = 0.0
-    for i in range(count):
-        total += a[np.uint64(a_start + i)] * b[np.uint64(b_start + i)]
-    return total
-
-
-@leaf
-def _cholesky(coarse: Coarse) -> bool:
-    factor, firsts, offsets = coarse.factor, coarse.firsts, coarse.offsets
-    for i in range(len(firsts)):
-        for j in range(firsts[i], i):
-            first = max(firsts[i], firsts[j])
-            known = _inner_product(factor, offsets[i] + first, factor, offsets[j] + first, j - first)
-            factor[offsets[i] + j] = (factor[offsets[i] + j] - known) * factor[offsets[j] + j]
-        diagonal, start = factor[offsets[i] + i], offsets[i] + firsts[i]
-        pivot = diagonal * (1 + RIDGE) - _inner_product(factor, start, factor, start, i - firsts[i])
-        used = abs(diagonal) > 1e-150
-        if used and not pivot > 0:
-            return False
-        factor[offsets[i] + i] = 1 / math.sqrt(pivot) if used else 0.0
-    return True
-
-
-@arithmetic
-def add_correction(coarse: Coarse, residual: Floats, correction: Floats) -> None:
-    """Add the coarse level's answer to a residual. Both are flat, (3n,)."""
-    factor, firsts, offsets, work = coarse.factor, coarse.firsts, coarse.offsets, coarse.work
-    for i in range(len(work)):
-        work[i] = 0.0
-    for node in range(len(coarse.parents)):
-        x, y, z = residual[3 * node], residual[3 * node + 1], residual[3 * node + 2]
-        for corner in range(4):
-            at, weight = 3 * coarse.parents[node, corner], coarse.weights[node, corner]
-            work[np.uint64(at)] += weight * x
-            work[np.uint64(at + 1)] += weight * y
-            work[np.uint64(at + 2)] += weight * z
-    for i in range(len(work)):
-        known = _inner_product(factor, offsets[i] + firsts[i], work, firsts[i], i - firsts[i])
-        work[i] = (work[i] - known) * factor[offsets[i] + i]
-    for i in range(len(work) - 1, -1, -1):
-        value, first, start = work[i] * factor[offsets[i] + i], firsts[i], offsets[i] + firsts[i]
-        work[i] = value
-        for j in range(i - first):
-            work[np.uint64(first + j)] -= value * factor[np.uint64(start + j)]
-    for node in range(len(coarse.parents)):
-        x = y = z = 0.0
-        for corner in range(4):
-            at, weight = 3 * coarse.parents[node, corner], coarse.weights[node, corner]
-            x, y, z = (
-                x + weight * work[np.uint64(at)],
-                y + weight * work[np.uint64(at + 1)],
-                z + weight * work[np.uint64(at + 2)],
-            )
-        correction[3 * node] += x
-        correction[3 * node + 1] += y
-        correction[3 * node + 2] += z

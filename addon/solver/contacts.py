@@ -16,6 +16,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Indices, Records, Vector
 from ..compiled import arithmetic, kernel, leaf
 from ..geometry.vectors import ZERO, add, add_to_row, dot, norm, row, scale, sub, vector_of, write_vector
+from ..lanes import add_to, lane, lanes, like, load, sum_of
 
 CONTACT = np.dtype(
     [
@@ -39,7 +40,7 @@ CONTACT = np.dtype(
     ],
     align=True,
 )
-LINK = np.dtype([("count", "i8"), ("nodes", "u4", 8), ("weights", "f8", 8), ("stiffness", "f8", (3, 3))], align=True)
+LINK = np.dtype([("count", "i8"), ("nodes", "u4", 8), ("weights", "f8", 8), ("stiffness", "f8", (3, 4))], align=True)
 NO_CONTACTS, NO_LINKS = np.zeros(0, CONTACT), np.zeros(0, LINK)
 OPEN, PRESSED, YIELDING = range(3)
 SLIDING = 1e-3  # what yields has no stiffness along its way. It is given this share of its secant.
@@ -156,6 +157,7 @@ def linearize(contacts: Records, displacement: Floats, gradient: Floats, again: 
             for i in range(c.count):
                 link.nodes[i], link.weights[i] = c.nodes[i], c.weights[i]
             for i in range(3):
+                link.stiffness[i, 3] = 0.0
                 for j in range(3):
                     across = (i == j) - (1 - SLIDING) * heading[i] * heading[j]
                     link.stiffness[i, j] = sticky * across + (firm - sticky) * c.normal[i] * c.normal[j]
@@ -163,20 +165,16 @@ def linearize(contacts: Records, displacement: Floats, gradient: Floats, again: 
 
 
 @arithmetic
-def add_link_products(links: Records, vector: Floats, product: Floats) -> None:
-    """Add the links' stiffness times a flat vector to a flat product."""
+def add_link_products(links: Records, vector: Floats, product: Floats) -> float:
+    """Add the links' stiffness times a vector to a product, both (n, 4). Returns the vector times what was added."""
+    total = lanes(0.0, 0.0, 0.0, 0.0)
     for k in range(len(links)):
-        link, x, y, z = links[k], 0.0, 0.0, 0.0
+        link, move = links[k], lanes(0.0, 0.0, 0.0, 0.0)
         for i in range(link.count):
-            at, weight = np.uint64(3 * link.nodes[i]), link.weights[i]
-            x, y = x + weight * vector[at], y + weight * vector[at + np.uint64(1)]
-            z += weight * vector[at + np.uint64(2)]
+            move += like(link.weights, load(vector, link.nodes[i])) * link.weights[i]
         s = link.stiffness
-        force = (
-            s[0, 0] * x + s[0, 1] * y + s[0, 2] * z,
-            s[1, 0] * x + s[1, 1] * y + s[1, 2] * z,
-            s[2, 0] * x + s[2, 1] * y + s[2, 2] * z,
-        )
+        force = load(s, 0) * lane(move, 0) + load(s, 1) * lane(move, 1) + load(s, 2) * lane(move, 2)
+        total += force * move
         for i in range(link.count):
-            for axis in range(3):
-                product[np.uint64(3 * link.nodes[i] + axis)] += link.weights[i] * force[axis]
+            add_to(product, link.nodes[i], force * link.weights[i])
+    return sum_of(total)

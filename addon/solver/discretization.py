@@ -19,6 +19,7 @@ STIFFNESS_FLOOR = 1e-3  # an element is at least as stiff as if this share of it
 
 
 class Discretization(NamedTuple):
+    nodes: Floats  # (n, 3) at rest, in m
     elements: Indices  # (m, 4)
     slopes: Floats  # (m, 4, 3) gradients of the shape functions, in 1/m
     weights: Floats  # (m,) the volume over which each element's energy counts, in m³
@@ -34,8 +35,9 @@ def discretize(lattice: Lattice, densities: Floats) -> tuple[Discretization, Flo
     slopes, weights, shares, node_weights, masses = _integrate(
         lattice.nodes, lattice.elements, lattice.volumes, lattice.centres, densities
     )
+    pattern = _pattern(lattice.elements.ravel(), len(lattice.nodes))
     return Discretization(
-        lattice.elements, slopes, weights, shares, node_weights, *_pattern(lattice.elements.ravel(), len(lattice.nodes))
+        lattice.nodes, lattice.elements.astype(np.uint32), slopes, weights, shares, node_weights, *pattern
     ), masses
 
 
@@ -45,6 +47,7 @@ def part_of(mesh: Discretization, share: Floats) -> Discretization:
     elements, shares = mesh.elements[members], mesh.shares[members] * share[members, None]
     node_weights = np.bincount(elements.ravel(), shares.ravel(), len(mesh.node_weights)) + NO_WEIGHT
     return Discretization(
+        mesh.nodes,
         elements,
         mesh.slopes[members],
         shares.sum(axis=1),
@@ -62,7 +65,7 @@ def joined_meshes(meshes: Sequence[Discretization]) -> Discretization:
     for mesh in meshes:
         parts.append(
             mesh._replace(
-                elements=mesh.elements + nodes,
+                elements=mesh.elements + np.uint32(nodes),
                 starts=mesh.starts[1 if nodes else 0 :] + np.uint32(blocks),
                 columns=mesh.columns + np.uint32(nodes),
                 blocks=mesh.blocks + np.uint32(blocks),
@@ -77,7 +80,8 @@ def placed_in(whole: Discretization, part: Discretization, first_node: int) -> D
     node_weights = np.full(len(whole.node_weights), NO_WEIGHT)
     node_weights[first_node : first_node + len(part.node_weights)] = part.node_weights
     return part._replace(
-        elements=part.elements + first_node,
+        nodes=whole.nodes,
+        elements=part.elements + np.uint32(first_node),
         node_weights=node_weights,
         starts=whole.starts,
         columns=whole.columns,

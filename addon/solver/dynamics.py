@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Records
+from ..arrays import Floats, Indices
+from ..compiled import arithmetic
 from ..errors import OrganCutError
-from .anchors import pull
+from ..geometry.vectors import dot, row, sub
 from .body import State
 from .contacts import acting, compression, ends_of, measure
 from .group import Group
@@ -52,8 +52,9 @@ def advance(group: Group, loading: Loading, touch: Touch, dt: float, first: floa
             "The organ is as it was. Check gravity, the loads, the stiffness and how far the holds have moved."
         )
     end, displacement, _ = outcome
-    velocity = (displacement - before.displacement) * ((group.masses > 0) / dt)[:, None]
-    group.state = State(displacement, velocity, (velocity - before.velocity) / dt)
+    velocity, acceleration = np.empty((2, *displacement.shape))
+    _differentiate(group.masses, before.displacement, displacement, before.velocity, dt, velocity, acceleration)
+    group.state = State(displacement, velocity, acceleration)
     group.remember(dt)
     touch.commit(end.contacts, displacement)
     return report
@@ -64,27 +65,28 @@ def _step(
     group: Group, loading: Loading, touch: Touch, dt: float, way: tuple[float, float]
 ) -> tuple[Point, Floats, Report] | None:
     """None if something would strike too deep for one step."""
-    state, newton, masses = group.state, group.newton, group.masses
-    inertia, loose = masses / dt**2, group.unheld(loading)
-    coasting = state.displacement + dt * state.velocity
-    free = coasting + dt**2 * loading.gravity
+    state, newton = group.state, group.newton
+    inertia, loose = group.masses / dt**2, group.unheld(loading)
+    coasting, free, onward = np.empty((3, len(inertia), 3))
+    _extrapolate(state.displacement, state.velocity, state.acceleration, loading.gravity, dt, coasting, free, onward)
+    any_loose = bool(loose.any())
 
     def tolerance(point: Point) -> float:
         # Tissue that is nearly at rest, or nearly in free fall, leaves little room for error.
-        moved, hindered = point.displacement - state.displacement, point.displacement - free
-        motion, hindrance = np.einsum("ij,ij->i", moved, moved), np.einsum("ij,ij->i", hindered, hindered)
-        allowed = ACCURACY**2 * float((inertia * np.minimum(motion, hindrance)).sum())
+        lesser, hindered = _motion(inertia, state.displacement, free, point.displacement)
+        allowed = ACCURACY**2 * lesser
         energy, stiffness = compression(point.contacts, point.displacement) if len(point.contacts) else (0.0, 0.0)
         if stiffness > 0:
             # On stiff tissue, an error too small to see is still a large one in the force, and so in friction.
-            hindering = float(inertia.sum() * (inertia * hindrance).sum()) / stiffness
-            allowed = min(allowed, PUSH_ACCURACY**2 * max(energy, hindering))
+            allowed = min(allowed, PUSH_ACCURACY**2 * max(energy, hindered / stiffness))
         return allowed + AT_REST**2 * abs(point.stored_energy)
 
-    def in_flight(displacement: Floats, touched: Indices) -> Floats:
+    def in_flight(displacement: Floats, touched: Callable[[], Indices]) -> Floats:
         """Put each loose piece's centre of mass where its loads do. However light it is, its momentum is exact."""
+        if not any_loose:
+            return displacement
         flying = loose.copy()
-        flying[group.pieces[touched]] = False
+        flying[group.pieces[touched()]] = False
         if not flying.any():
             return displacement
         pushes = inertia[:, None] * (free - displacement) + loading.outer_forces(newton.mesh, displacement)
@@ -94,7 +96,7 @@ def _step(
     group.recall(dt)
     problem = Problem(loading, inertia, free, tolerance, MOST_ITERATIONS, MOST_LINEAR_ITERATIONS, touch)
     # Going on with the last acceleration carries over what the last solve found, and what it left undone.
-    boldest = in_flight(coasting + dt**2 * state.acceleration, touch.pressed_nodes)
+    boldest = in_flight(onward, lambda: touch.pressed_nodes)
     contacts = touch.begin(state.displacement, boldest, *way)
     depth = measure(contacts, boldest) - DEEPEST * group.element_size
     if depth > 0 and way[1] - way[0] > LEAST_SHARE / 2:
@@ -102,26 +104,74 @@ def _step(
         if depth > measure(touch.begin(still, still, way[0], way[0]), still):
             return None
         contacts = touch.begin(still, boldest, *way)
-    near = ends_of(contacts)
-    calmer = (in_flight(guess, near) for guess in (coasting, state.displacement))
-    start = _lowest(newton, problem, chain([boldest], calmer), contacts)
+    calmer = (in_flight(guess, lambda: ends_of(contacts)) for guess in (coasting, state.displacement))
+    start = _lowest(newton, problem, newton.evaluate(problem, boldest, contacts), calmer)
     start = start.touching(touch.follow(contacts, start.displacement))
-    held = sum(
-        pull(anchor, newton.mesh.elements, start.displacement, np.zeros_like(free)) for anchor in loading.anchors
-    )
-    end, report = newton.minimize(problem, start, JOLTED if held > start.energy / 2 else FORCING)
+    end, report = newton.minimize(problem, start, JOLTED if start.held_energy > start.energy / 2 else FORCING)
     if math.isfinite(end.energy) and is_worth_untangling(group, end):
         end, report = untangle(group, problem, end, report)
     measure(end.contacts, end.displacement)
-    return end, in_flight(end.displacement, ends_of(end.contacts, acting(end.contacts))), report
+    return end, in_flight(end.displacement, lambda: ends_of(end.contacts, acting(end.contacts))), report
 
 
-def _lowest(newton: Newton, problem: Problem, guesses: Iterator[Floats], contacts: Records) -> Point:
-    """Go through ever calmer guesses while they get better. The one returned is the last evaluated."""
-    best = newton.evaluate(problem, next(guesses), contacts)
+def _lowest(newton: Newton, problem: Problem, best: Point, guesses: Iterator[Floats]) -> Point:
+    """Go through ever calmer guesses while they get better."""
     for guess in guesses:
-        calmer = newton.evaluate(problem, guess, contacts)
+        if math.isfinite(best.energy) and _least_rise(problem.inertia, best.gradient, best.displacement, guess) >= 0:
+            break
+        calmer = newton.evaluate(problem, guess, best.contacts)
         if math.isfinite(best.energy) and best.rise_to(calmer) >= 0:
-            return newton.evaluate(problem, best.displacement, contacts)
+            break
         best = calmer
     return best
+
+
+@arithmetic
+def _least_rise(inertia: Floats, gradient: Floats, here: Floats, there: Floats) -> float:
+    """Of the energy from one displacement to another, wherever tissue is stable."""
+    rise = 0.0
+    for node in range(len(inertia)):
+        for axis in range(3):
+            move = there[node, axis] - here[node, axis]
+            rise += move * (gradient[node, axis] + inertia[node] * move / 2)
+    return rise
+
+
+@arithmetic
+def _extrapolate(
+    here: Floats,
+    velocity: Floats,
+    acceleration: Floats,
+    gravity: Floats,
+    dt: float,
+    coasting: Floats,
+    free: Floats,
+    onward: Floats,
+) -> None:
+    """Fill in where the nodes would go with no acceleration, with gravity's, and with their last."""
+    for node in range(len(here)):
+        for axis in range(3):
+            place = here[node, axis] + dt * velocity[node, axis]
+            coasting[node, axis], free[node, axis] = place, place + dt * dt * gravity[axis]
+            onward[node, axis] = place + dt * dt * acceleration[node, axis]
+
+
+@arithmetic
+def _motion(inertia: Floats, start: Floats, free: Floats, end: Floats) -> tuple[float, float]:
+    """Weighted sums of squares: of the lesser of the way moved and the way hindered, and of the latter by all inertia."""
+    lesser = hindered = total = 0.0
+    for node in range(len(inertia)):
+        moved, kept = sub(row(end, node), row(start, node)), sub(row(end, node), row(free, node))
+        lesser += inertia[node] * min(dot(moved, moved), dot(kept, kept))
+        hindered, total = hindered + inertia[node] * dot(kept, kept), total + inertia[node]
+    return lesser, total * hindered
+
+
+@arithmetic
+def _differentiate(
+    masses: Floats, start: Floats, end: Floats, earlier: Floats, dt: float, velocity: Floats, acceleration: Floats
+) -> None:
+    for node in range(len(masses)):
+        for axis in range(3):
+            velocity[node, axis] = (end[node, axis] - start[node, axis]) / dt if masses[node] > 0 else 0.0
+            acceleration[node, axis] = (velocity[node, axis] - earlier[node, axis]) / dt

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Indices
 from .body import Body, State, Tangle
-from .coarse import joined_spaces
+from .coarse_space import joined_spaces
 from .discretization import joined_meshes, placed_in
 from .elasticity import Elasticity
 from .history import recall, remember
@@ -48,6 +48,10 @@ class Group:
     @property
     def element_size(self) -> float:
         return min(body.lattice.element_size for body in self.bodies)
+
+    def weights(self, gravity: Floats) -> Floats:
+        """Of the nodes, (n, 3), in N, for a static balance."""
+        return np.concatenate([body.weighed_masses for body in self.bodies])[:, None] * gravity
 
     @property
     def state(self) -> State:
@@ -125,7 +129,7 @@ class Group:
         return _Whole(
             members,
             Newton(mesh, materials, joined_spaces([member.space for member in members]), self.element_size),
-            np.concatenate([lattice.nodes for lattice in lattices]),
+            mesh.nodes,
             np.concatenate([lattice.volumes for lattice in lattices]),
             np.concatenate([body.masses for body in bodies]),
             np.concatenate([body.pieces + first for body, first in zip(bodies, first_pieces, strict=False)]),

@@ -29,15 +29,17 @@ def recall(body: Body, dt: float, newton: Newton | None = None) -> None:
         part.memory = None
         if prestress is None and viscosity == 0 and (relaxing is None or dt == FOR_EVER):
             continue
-        gain, stresses, pressures = 1.0, np.zeros_like(part.gradients), np.zeros(len(part.gradients))
+        count = len(part.mesh.elements)
+        gain, stresses, pressures = 1.0, np.zeros((count, 3, 3)), np.zeros(count)
         if prestress is not None:
             stresses += prestress[part.members]
             if not law.small_strain:
                 pressures = prestrain_pressures(stresses, law.shear_modulus)
                 stresses += pressures[:, None, None] * np.eye(3)
         if viscosity > 0:
-            deform(part.mesh, body.state.displacement, part.gradients)
-            stresses -= 2 * viscosity * strains_of(part.gradients, law.small_strain)
+            gradients = np.empty((count, 3, 3))
+            deform(part.mesh, body.state.displacement, gradients)
+            stresses -= 2 * viscosity * strains_of(gradients, law.small_strain)
         if relaxing is not None:
             for term, (gamma, tau) in enumerate(law.relaxation, start=1):
                 kept, taken = _fading(dt / tau)
@@ -54,7 +56,7 @@ def remember(body: Body, dt: float) -> None:
             body.lattice.attributes.pop(f"{RELAXING}{index}", None)
             continue
         part.memory = None
-        part.evaluate(body.state.displacement, np.zeros_like(body.state.displacement))
+        part.examine(body.state.displacement)
         own, whole = _second_stresses(part), np.zeros((len(body.lattice.elements), *relaxing.shape[1:]))
         whole[part.members, 0] = own
         for term, (_, tau) in enumerate(part.law.relaxation, start=1):
@@ -71,7 +73,7 @@ def _relaxing(body: Body, index: int, part: Elasticity) -> Floats | None:
         return kept[part.members]
     # A law that has only now begun to relax starts from rest in its present shape.
     part.memory, relaxed = None, np.zeros((len(part.gradients), *shape))
-    part.evaluate(body.state.displacement, np.zeros_like(body.state.displacement))
+    part.examine(body.state.displacement)
     relaxed[:, 0] = _second_stresses(part)
     whole = np.zeros((len(body.lattice.elements), *shape))
     whole[part.members] = relaxed

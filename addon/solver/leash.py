@@ -22,7 +22,7 @@ class Leash:
         """span: see Touch. If that is zero and a piece is driven, this raises."""
         self._group, self._span, self._length = group, span, group.element_size / 2
         mesh, displacement = group.newton.mesh, group.state.displacement
-        forces = group.masses[:, None] * loading.gravity + loading.outer_forces(mesh, displacement)
+        forces = group.weights(loading.gravity) + loading.outer_forces(mesh, displacement)
         self._net, scale = group.sum_over_pieces(forces), np.bincount(group.pieces, np.linalg.norm(forces, axis=1))
         self._axes = group.unheld(loading) & (np.abs(self._net) > 1e-6 * scale[:, None])
         self._masses = np.bincount(group.pieces, group.masses)

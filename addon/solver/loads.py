@@ -77,5 +77,5 @@ def add_pressure_stiffness(pressure: Pressure, mesh: Discretization, displacemen
                 axis, block = times(f, scale(sub(one, other), 0.5)), mesh.blocks[e, p, q]
                 for i in range(3):
                     j, m = (i + 1) % 3, (i + 2) % 3
-                    stiffness[block, 3 * i + j] -= axis[m]
-                    stiffness[block, 3 * j + i] += axis[m]
+                    stiffness[block, i, j] -= axis[m]
+                    stiffness[block, j, i] += axis[m]

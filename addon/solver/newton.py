@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Records
+from ..compiled import arithmetic
+from ..threads import ALONE, team_for
 from .anchors import FIRMNESS, add_stiffness, pull
-from .coarse import Space
+from .coarse_space import Space
 from .contacts import NO_CONTACTS, compression, press
 from .discretization import Discretization
 from .elasticity import Elasticity
 from .linear import sum_of_products
 from .loads import Loading, add_pressure_stiffness
-from .matrix import add_pressures, swellings
+from .matrix import add_inertia, add_pressures, clear, tensions_of
 from .system import System
 from .touch import Touch
 
@@ -28,6 +30,9 @@ LEAST_CAUTION, MOST_CAUTION = 0.02, 1e4
 RIPE = 0.3  # the error of the contacts' pushes at which friction is set from them
 ROUNDING = 1e-14  # of the energy at unit strain: a smaller change of energy can't be seen
 STRAIN_NOISE = 1e-13  # the rounding of the strain, for each element's width that the tissue has moved
+# The matrix is in single precision where inertia is at least this share of its diagonal, and so hides the rounding.
+HEAVY = 1e-5
+ROUNDED = 4.0  # epsilons of the diagonal, which are added where inertia does not hide it, as in a speck of tissue
 
 
 @dataclass(frozen=True)
@@ -71,27 +76,28 @@ class Problem:
     touch: Touch | None = None  # without it, the contacts stay as they are
 
 
-@dataclass(frozen=True)
-class Point:
+class Point(NamedTuple):
     """A displacement with its energies in J. A pressure may have no energy, so the loads' work comes from `outer`."""
 
     displacement: Floats
     energy: float
     stored_energy: float
+    held_energy: float  # in the anchors
     outer: Floats | None  # the forces of the loads
     gradient: Floats  # all that is out of balance
-    tensions: Floats  # (materials, n) for the Hessian
+    terms: Floats  # (materials, 3, n): see Elasticity.evaluate
     contacts: Records
     untouched_energy: float  # without the contacts
     untouched_gradient: Floats
+    meant: Floats | None = None  # (materials, n): tensions for the Hessian, in place of its own
 
     def touching(self, contacts: Records) -> Point:
         """The same displacement, with other contacts."""
-        if len(contacts) == len(self.contacts) == 0:
+        if contacts is self.contacts or len(contacts) == len(self.contacts) == 0:
             return self
         gradient = self.untouched_gradient.copy()
         energy = self.untouched_energy + press(contacts, self.displacement, gradient)
-        return replace(self, energy=energy, gradient=gradient, contacts=contacts)
+        return self._replace(energy=energy, gradient=gradient, contacts=contacts)
 
     def is_ripe(self, error: float, tolerance: float) -> bool:
         """Whether friction may be set from the pushes. If those are far off, the solve might never recover."""
@@ -121,27 +127,32 @@ class Newton:
             (part.law.shear_modulus + part.law.bulk_modulus) * float(part.mesh.weights.sum()) for part in materials
         )
         self._element_size = element_size
-        self._coarse_age, self._coarse_inertia = COARSE_LIFE, 0.0
+        self._coarse_age, self._inertia = COARSE_LIFE, 0.0
         self._caution = 0.0
+        self._team, self._ridge = ALONE, 0.0
+        self._made: System | None = None
 
-    @cached_property
+    @property
     def _system(self) -> System:
-        return System(self.mesh, len(self.materials), self.space)
+        assert self._made is not None
+        return self._made
 
     @np.errstate(over="ignore", invalid="ignore")  # what is not finite is noticed, and reported
     def evaluate(self, problem: Problem, displacement: Floats, contacts: Records = NO_CONTACTS) -> Point:
-        loading, offset = problem.loading, displacement - problem.free
-        gradient = problem.inertia[:, None] * offset
-        energy = sum_of_products(gradient.ravel(), offset.ravel()) / 2
-        outer = None
+        loading, gradient, count = problem.loading, np.empty(displacement.shape), len(displacement)
+        energy, outer = _hindrance(problem.inertia, problem.free, displacement, gradient), None
         if loading.forces is not None or loading.pressures:
             outer = loading.outer_forces(self.mesh, displacement)
             gradient -= outer
-        energy += sum(pull(anchor, self.mesh.elements, displacement, gradient) for anchor in loading.anchors)
-        stored = sum(part.evaluate(displacement, gradient) for part in self.materials)
-        energy, tensions = energy + stored, self._volume_terms(1)
-        point = Point(displacement, energy, stored, outer, gradient, tensions, NO_CONTACTS, energy, gradient)
-        return point.touching(contacts)
+        held = 0.0
+        for anchor in loading.anchors:
+            held += pull(anchor, self.mesh.elements, displacement, gradient)
+        stored, terms, self._team = 0.0, np.empty((len(self.materials), 3, count)), team_for(count)
+        for index, part in enumerate(self.materials):
+            stored += part.evaluate(displacement, gradient, terms[index], self._team)
+        energy += held + stored
+        point = Point(displacement, energy, stored, held, outer, gradient, terms, NO_CONTACTS, energy, gradient)
+        return point.touching(contacts) if len(contacts) else point
 
     def forget(self) -> None:
         """Start the next solve afresh, as after a change to the holds."""
@@ -149,21 +160,23 @@ class Newton:
 
     @np.errstate(over="ignore", invalid="ignore")
     def minimize(self, problem: Problem, point: Point, first_forcing: float = FORCING) -> tuple[Point, Report]:
-        """Go downhill from `point`, which must be the last one evaluated. The caps count iterations, never time.
+        """Go downhill from `point`. The caps count iterations, never time.
 
         The residual is infinite if no way down could be found.
         """
-        if not 0.5 * self._coarse_inertia <= problem.inertia.sum() <= 2 * self._coarse_inertia:
-            self.forget()
+        inertia, farthest = _totals(problem.inertia, point.displacement)
+        if self._made is None or not 0.5 * self._inertia <= inertia <= 2 * self._inertia:
+            self._adapt(inertia)
+        self._system.team = self._team
         iterations = linear_iterations = revised = 0
-        noise = self._unit_energy * (STRAIN_NOISE * (1 + np.abs(point.displacement).max() / self._element_size)) ** 2
+        noise = self._unit_energy * (STRAIN_NOISE * (1 + farthest / self._element_size)) ** 2
         while True:
             stale = self._coarse_age >= COARSE_LIFE and iterations == 0
             assembled = stale or not self._system.touch(point.contacts, point.displacement)
             if not math.isfinite(point.energy) or (assembled and not self._prepare(problem, point)):
                 return point, Report(False, iterations, linear_iterations, math.inf)
             tolerance = problem.tolerance(point) + noise
-            error = self._system.error(point.gradient.ravel())
+            error = self._system.error(point.gradient)
             residual = math.sqrt(max(error, 0) / tolerance) if math.isfinite(error) else math.inf
             if problem.touch and revised < iterations and point.is_ripe(error, tolerance):
                 point, revised = point.touching(problem.touch.revise(point.contacts, point.displacement)), iterations
@@ -179,19 +192,28 @@ class Newton:
                 return point, Report(False, iterations, linear_iterations, math.inf)
             point = lower.touching(problem.touch.follow(lower.contacts, lower.displacement)) if problem.touch else lower
 
-    def _volume_terms(self, derivative: int) -> Floats:
-        return np.stack([part.volume_terms[derivative] for part in self.materials])
+    def _adapt(self, inertia: float) -> None:
+        """To a length of step that is new."""
+        stiffness = self._unit_energy / self._element_size**2  # of all the nodes together
+        in_range = 1e-6 < self._element_size < 1e3 and 1e-9 < stiffness < inertia * 1e9 < 1e27
+        precision: Any = np.float32 if in_range and inertia > HEAVY * stiffness else np.float64
+        if self._made is None or self._made.precision is not precision:
+            self._made = None  # Free its memory first.
+            self._made = System(self.mesh, len(self.materials), self.space, precision)
+        self._inertia, self._ridge = inertia, ROUNDED * float(np.finfo(precision).eps)
+        self.forget()
 
     def _prepare(self, problem: Problem, point: Point) -> bool:
         """Assemble the Hessian and its preconditioner, with as much caution as makes that positive definite."""
-        matrix = self._system.matrix
+        matrix, terms = self._system.matrix, point.terms
+        if point.meant is not None:
+            terms = terms.copy()
+            terms[:, 1] = point.meant
         while self._caution <= MOST_CAUTION:
-            matrix.stiffness.fill(0)
-            for part, swelling, bulk, tensions in zip(
-                self.materials, matrix.swelling, matrix.bulk, point.tensions, strict=True
-            ):
-                part.assemble(matrix.stiffness, swelling, bulk, tensions, self._caution)
-            matrix.stiffness[self.mesh.starts[:-1], ::4] += problem.inertia[:, None]
+            clear(matrix, self._team)
+            for index, part in enumerate(self.materials):
+                part.assemble(matrix, index, point.displacement, terms[index], self._caution, self._team)
+            add_inertia(matrix, problem.inertia, self._ridge)
             for anchor in problem.loading.anchors:
                 add_stiffness(anchor, self.mesh, matrix)
             # Before tissue is stressed, no caution could make up for a pressure's own stiffness.
@@ -199,8 +221,7 @@ class Newton:
                 add_pressure_stiffness(pressure, self.mesh, point.displacement, matrix.stiffness)
             stale = self._coarse_age >= COARSE_LIFE
             if self._system.prepare(point.contacts, point.displacement, stale):
-                if stale:
-                    self._coarse_age, self._coarse_inertia = 0, problem.inertia.sum()
+                self._coarse_age = 0 if stale else self._coarse_age
                 return True
             self.forget()
             self._take_care()
@@ -214,9 +235,10 @@ class Newton:
     def _solve(self, problem: Problem, point: Point, target: float) -> tuple[Floats, int, bool]:
         system, limit = self._system, problem.most_linear_iterations
         if len(point.contacts) == 0:
-            return system.solve(-point.gradient.ravel(), target, limit)
+            return system.solve(point.gradient, target, limit)
+        pressing = point.energy - point.untouched_energy
         return system.solve_touching(
-            point.contacts, point.displacement, point.untouched_gradient.ravel(), target, limit
+            point.contacts, point.displacement, point.untouched_gradient, pressing, target, limit
         )
 
     def _direction(self, problem: Problem, point: Point, target: float, assembled: bool) -> tuple[Floats | None, int]:
@@ -233,34 +255,56 @@ class Newton:
         return None, total
 
     def _search(self, problem: Problem, point: Point, step: Floats) -> tuple[Point | None, int]:
-        """Back along a flat `step` until the energy falls, to within its rounding. Also counts linear iterations.
+        """Back along a `step` until the energy falls, to within its rounding. Also counts linear iterations.
 
         Nearly incompressible tissue moves in a narrow, curved valley of energy. So if the whole step fails,
         it is bent to keep the volumes that it meant to reach, and the next Hessian uses the tensions that it
         meant to reach, not those of the valley's wall.
         """
-        slope = sum_of_products(point.gradient.ravel(), step)
+        slope = sum_of_products(point.gradient.ravel(), step.ravel())
         rounding = ROUNDING * (self._unit_energy + 10 * abs(point.energy))
-        tensions, meant = self._volume_terms(1), np.empty_like(point.tensions)
-        swellings(self._system.matrix, step, meant)
-        meant *= self._system.matrix.bulk
+        meant = np.empty((len(self.materials), len(step)))
+        tensions_of(self._system.matrix, step, meant, self._team)
         length, bend, count = 1.0, None, 0
         for _ in range(30):
-            move = length * step if bend is None else length * (step + length * bend)
-            trial = self.evaluate(problem, point.displacement + move.reshape(-1, 3), point.contacts)
+            move = (step if length == 1 else length * step) if bend is None else length * (step + length * bend)
+            trial = self.evaluate(problem, point.displacement + move, point.contacts)
+            tensions = point.terms[:, 1] + length * meant
             if point.rise_to(trial) <= 1e-4 * length * slope + rounding:
-                return replace(trial, tensions=tensions + length * meant), count
+                return trial._replace(meant=tensions), count
             if bend is None and math.isfinite(trial.energy):
-                bend, count = self._bend(problem, (tensions + length * meant - trial.tensions) / length**2, step)
+                bend, count = self._bend(problem, (trial.terms[:, 1] - tensions) / length**2, step)
                 length *= 1 if bend.any() else 0.5
             else:
                 length /= 2
         return None, count
 
-    def _bend(self, problem: Problem, missed: Floats, step: Floats) -> tuple[Floats, int]:
-        """The second-order change to a step that makes up for the tensions that it missed; zero if that is large."""
-        load = np.zeros_like(step)
-        add_pressures(self._system.matrix, missed, load)
-        target = self._system.error(load) * FORCING**2
-        bend, count, _ = self._system.solve(load, target, problem.most_linear_iterations)
-        return (bend if sum_of_products(bend, bend) < sum_of_products(step, step) else np.zeros_like(step)), count
+    def _bend(self, problem: Problem, excess: Floats, step: Floats) -> tuple[Floats, int]:
+        """The second-order change to a step that makes up for an excess of tension; zero if that is large."""
+        gradient = np.zeros_like(step)
+        add_pressures(self._system.matrix, excess, gradient)
+        target = self._system.error(gradient) * FORCING**2
+        bend, count, _ = self._system.solve(gradient, target, problem.most_linear_iterations)
+        return (bend if (bend * bend).sum() < (step * step).sum() else np.zeros_like(step)), count
+
+
+@arithmetic
+def _hindrance(inertia: Floats, free: Floats, displacement: Floats, gradient: Floats) -> float:
+    """The energy of inertia. Its gradient is written to `gradient`."""
+    energy = 0.0
+    for node in range(len(inertia)):
+        for axis in range(3):
+            offset = displacement[node, axis] - free[node, axis]
+            gradient[node, axis] = inertia[node] * offset
+            energy += inertia[node] * offset * offset
+    return energy / 2
+
+
+@arithmetic
+def _totals(inertia: Floats, displacement: Floats) -> tuple[float, float]:
+    """The sum of the one, and the largest entry of the other."""
+    total = most = 0.0
+    for node in range(len(inertia)):
+        total += inertia[node]
+        most = max(most, max(abs(displacement[node, 0]), abs(displacement[node, 1]), abs(displacement[node, 2])))
+    return total, most

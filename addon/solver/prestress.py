@@ -41,6 +41,7 @@ def prestress(body: Body, loading: Loading, strains: Floats) -> None:
         raise OrganCutError("No stress was found that keeps the modelled shape still. Hold the organ more widely.")
     for index, part in enumerate(newton.materials):
         stresses = np.zeros_like(strains)
+        part.examine(end.displacement)
         stresses[part.members] = part.stresses
         body.lattice.attributes[f"{PRESTRESS}{index}"] = stresses
     body.slip = end.displacement

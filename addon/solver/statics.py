@@ -40,7 +40,7 @@ def static_problem(group: Group, loading: Loading, near: Floats, accuracy: float
     """The balance of a loading, weight included, which drags ever so lightly towards the displacement `near`."""
     size, softest = np.ptp(group.nodes, axis=0).max(), min(part.law.shear_modulus for part in group.newton.materials)
     drag = DRAG * softest * group.newton.mesh.node_weights / size**2
-    weight = group.masses[:, None] * loading.gravity
+    weight = group.weights(loading.gravity)
     loading = replace(loading, forces=weight if loading.forces is None else weight + loading.forces)
     return Problem(loading, drag, near, partial(_tolerance, accuracy), MOST_ITERATIONS, MOST_LINEAR_ITERATIONS)
 

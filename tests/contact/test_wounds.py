@@ -76,3 +76,19 @@ def test_the_walls_of_a_ring_that_is_squeezed_flat_meet_and_do_not_cross():
     one, other = (np.argmin(np.linalg.norm(rest - (0, y, 0), axis=1)) for y in (0.012, -0.012))
     now = organ.surface.vertices
     assert now[one, 1] - now[other, 1] == pytest.approx(0, abs=0.15 * organ.element_size)
+
+
+def test_a_stab_and_the_incision_that_goes_on_from_it_are_one_wound_in_tissue_that_moves():
+    organ = oc.Organ(box((0.06, 0.04, 0.03)), oc.NeoHookean(2e4, 0.45), elements=1000)
+    grips = [organ.hold(lambda p, y=y: p[:, 1] == y) for y in (0, 0.04)]
+    edge = np.array([(0.0251, 0.0203, 0.031), (0.0251, 0.0203, 0.06)])
+    scalpel = oc.Scalpel(edge, back=(-0.008, 0, 0))
+    simulation = oc.Simulation([organ], [scalpel], gravity=(1, 2, -9.81))
+    move(simulation, scalpel, "edge", edge - (0, 0, 0.02), 4)
+    move(simulation, scalpel, "edge", scalpel.edge + (0.02, 0, 0), 6)
+    simulation.tools.clear()
+    grips[1].displacement = (0, 0.004, 0)
+    run(simulation, 10)
+    lips = [organ.displacement([(x, y, 0.03) for x in (0.0251, 0.032)])[:, 1] for y in (0.019, 0.0216)]
+    at_the_stab, further_on = lips[1] - lips[0]
+    assert at_the_stab > 0.7 * further_on > 0.001

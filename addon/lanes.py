@@ -1,0 +1,218 @@
+"""Four numbers in one register, for kernels. LLVM does not find this by itself in loops over nodes and blocks.
+
+`Lanes` add, subtract, and multiply with each other or by a number. They are read from C-contiguous arrays whose
+last axis is 4 long, by the number of a row counted through all other axes. Nothing is checked against bounds.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, overload, register_model
+
+from .arrays import Floats
+from .compiled import leaf
+
+_FUSED = ("contract",)  # a product and a sum may be one instruction
+_CACHE_LINE = 64  # bytes
+
+
+class _LanesType(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"Lanes({dtype})")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _LanesType) -> None:
+        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), 4))
+
+
+def rows_of_four(shape: tuple[int, ...], dtype: Any) -> Floats:
+    """An uninitialized array (*shape, 4), in which no row straddles two lines of the cache."""
+    size = 4 * np.dtype(dtype).itemsize
+    for length in shape:
+        size *= length
+    raw = np.empty(size + _CACHE_LINE, np.uint8)
+    return np.ndarray((*shape, 4), dtype, raw, -raw.__array_interface__["data"][0] % _CACHE_LINE)
+
+
+def _index(value: int) -> Any:
+    return ir.Constant(ir.IntType(32), value)
+
+
+def _shuffle(builder: Any, a: Any, b: Any, order: tuple[int, ...]) -> Any:
+    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(ir.IntType(32), 4), list(order)))
+
+
+def _converted(context: Any, builder: Any, value: Any, kind: Any, dtype: Any) -> Any:
+    """Lanes of a precision, from lanes of any or from one number."""
+    target = context.get_value_type(_LanesType(dtype))
+    if not isinstance(kind, _LanesType):
+        first = builder.insert_element(target(ir.Undefined), context.cast(builder, value, kind, dtype), _index(0))
+        return _shuffle(builder, first, first, (0, 0, 0, 0))
+    if kind.dtype == dtype:
+        return value
+    return builder.fpext(value, target) if dtype == types.float64 else builder.fptrunc(value, target)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array, index = signature.args[:2]
+    data = context.make_array(array)(context, builder, values[0]).data
+    rows = builder.bitcast(data, context.get_value_type(_LanesType(array.dtype)).as_pointer())
+    return builder.gep(rows, [context.cast(builder, values[1], index, types.intp)], inbounds=True)
+
+
+def _is_plain(array: Any) -> bool:
+    return isinstance(array, types.Array) and array.layout == "C" and isinstance(array.dtype, types.Float)
+
+
+@intrinsic
+def _load(_: Any, array: Any, index: Any) -> Any:
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values), align=4)
+
+    return (_LanesType(array.dtype)(array, index), write) if _is_plain(array) else None
+
+
+@intrinsic
+def _store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        converted = _converted(context, builder, values[2], signature.args[2], array.dtype)
+        builder.store(converted, _address(context, builder, signature, values), align=4)
+        return context.get_dummy_value()
+
+    return (types.none(array, index, value), write) if _is_plain(array) else None
+
+
+@intrinsic
+def _like(_: Any, array: Any, value: Any) -> Any:
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _converted(context, builder, values[1], signature.args[1], array.dtype)
+
+    return _LanesType(array.dtype)(array, value), write
+
+
+@intrinsic
+def _lanes(_: Any, x: Any, y: Any, z: Any, w: Any) -> Any:
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        result = context.get_value_type(signature.return_type)(ir.Undefined)
+        for k, (value, kind) in enumerate(zip(values, signature.args, strict=True)):
+            result = builder.insert_element(result, context.cast(builder, value, kind, types.float64), _index(k))
+        return result
+
+    return _LanesType(types.float64)(x, y, z, w), write
+
+
+@intrinsic
+def _lane(_: Any, value: Any, index: Any) -> Any:
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.extract_element(values[0], values[1])
+
+    return value.dtype(value, index), write
+
+
+@intrinsic
+def _with_last(_: Any, value: Any, last: Any) -> Any:
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.insert_element(values[0], context.cast(builder, values[1], last, value.dtype), _index(3))
+
+    return value(value, last), write
+
+
+def _picker(*order: int) -> Any:
+    @intrinsic
+    def pick(_: Any, a: Any, b: Any) -> Any:
+        return a(a, a), lambda context, builder, signature, values: _shuffle(builder, *values, order)
+
+    return pick
+
+
+def _define(operations: tuple[Callable[..., Any], ...], instruction: str) -> None:
+    @intrinsic
+    def combine(_: Any, a: Any, b: Any) -> Any:
+        dtype = max((kind.dtype for kind in (a, b) if isinstance(kind, _LanesType)), key=lambda d: d.bitwidth)
+
+        def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            pair = (_converted(context, builder, *each, dtype) for each in zip(values, signature.args, strict=True))
+            return getattr(builder, instruction)(*pair, flags=_FUSED)
+
+        return _LanesType(dtype)(a, b), write
+
+    def choose(a: Any, b: Any) -> Any:
+        def combined(a: Any, b: Any) -> Any:
+            return combine(a, b)
+
+        return combined if isinstance(a, _LanesType) or isinstance(b, _LanesType) else None
+
+    for operation in operations:
+        overload(operation, jit_options={"_nrt": False, "forceinline": True})(choose)
+
+
+_define((operator.add, operator.iadd), "fadd")
+_define((operator.sub, operator.isub), "fsub")
+_define((operator.mul,), "fmul")
+_turned, _evens, _odds = _picker(1, 2, 0, 3), _picker(0, 4, 2, 6), _picker(1, 5, 3, 7)
+_lows, _highs = _picker(0, 1, 4, 5), _picker(2, 3, 6, 7)
+_across_x, _across_y, _across_z = _picker(3, 2, 5, 3), _picker(6, 3, 0, 3), _picker(1, 4, 3, 3)
+
+if TYPE_CHECKING:
+
+    class Lanes:
+        def __add__(self, other: Lanes) -> Lanes: ...
+        def __sub__(self, other: Lanes) -> Lanes: ...
+        def __mul__(self, other: Lanes | float) -> Lanes: ...
+
+else:
+    Lanes = _LanesType
+
+load: Callable[[Floats, int], Lanes] = _load
+store: Callable[[Floats, int, Lanes | float], None] = _store  # rounds to the array's precision
+like: Callable[[Floats, Lanes | float], Lanes] = _like  # in the array's precision; a number fills all four
+lanes: Callable[[float, float, float, float], Lanes] = _lanes  # in double precision
+lane: Callable[[Lanes, int], float] = _lane
+with_last: Callable[[Lanes, float], Lanes] = _with_last
+
+
+@leaf
+def add_to(array: Floats, index: int, value: Lanes) -> None:
+    store(array, index, load(array, index) + like(array, value))
+
+
+@leaf
+def sum_of(value: Lanes) -> float:
+    pairs = value + _highs(value, value)
+    return lane(pairs, 0) + lane(pairs, 1)
+
+
+@leaf
+def sums_of(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
+    """The sum of each, and zero."""
+    first, second = _evens(a, b) + _odds(a, b), _evens(c, c) + _odds(c, c)
+    return with_last(_lows(first, second) + _highs(first, second), 0.0)
+
+
+@leaf
+def crossed(a: Lanes, b: Lanes) -> Lanes:
+    """The cross product of the first three lanes. The last of both must be zero."""
+    difference = a * _turned(b, b) - _turned(a, a) * b
+    return _turned(difference, difference)
+
+
+@leaf
+def crossing(a: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """The rows of the matrix that turns a vector v into v × a. The last lane must be zero."""
+    minus = a * -1.0
+    return _across_x(a, minus), _across_y(a, minus), _across_z(a, minus)
+
+
+@leaf
+def three_of(array: Floats, index: int) -> Lanes:
+    """From a row of an array (n, 3), with a last lane of zero."""
+    return lanes(array[index, 0], array[index, 1], array[index, 2], 0.0)

@@ -1,0 +1,88 @@
+"""The shapes that the coarse level of the linear solve can take: linear on a wide grid, and following cuts.
+
+A coarse node is copied for each connected part of the lattice around it, as the lattice's own nodes
+are. Only positions and neighbours are used, so any tetrahedra will do.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..compiled import kernel, wide
+from ..geometry.lists import counting, filled, grouped, join, root
+from ..geometry.vectors import bounds_of
+from .discretization import Discretization
+
+NARROWEST = 3.0  # the coarse grid's spacing, in elements, for a small lattice
+SMALL_LATTICE = 2500  # nodes; beyond this the spacing grows, to keep the factorization cheap
+NEGLIGIBLE = 1e-9  # a weight
+
+
+class Space(NamedTuple):
+    parents: Indices  # (n, 4) coarse nodes
+    weights: Floats  # (n, 4); those that are not zero come first
+
+
+def coarse_space(mesh: Discretization, element_size: float) -> Space:
+    low, high = bounds_of(mesh.nodes)
+    extent = np.subtract(high, low)
+    spacing = NARROWEST * element_size * max(1.0, len(mesh.nodes) / SMALL_LATTICE) ** 0.18
+    shape = np.rint(extent / spacing).clip(1).astype(np.int64)
+    # Numbering the longest axis slowest keeps the band of the matrix narrow.
+    axes = np.argsort(shape, kind="stable")
+    strides = np.empty(3, np.int64)
+    strides[axes] = np.cumprod([1, *(shape[axes[:2]] + 1)])
+    return Space(*_interpolate((mesh.nodes - low) * (shape / extent), shape, strides, mesh.starts, mesh.columns))
+
+
+def joined_spaces(spaces: Sequence[Space]) -> Space:
+    firsts = np.cumsum([0] + [int(space.parents.max()) + 1 for space in spaces])
+    parents = [space.parents + np.uint32(first) for space, first in zip(spaces, firsts, strict=False)]
+    return Space(np.concatenate(parents), np.concatenate([space.weights for space in spaces]))
+
+
+@kernel
+def _interpolate(
+    places: Floats, shape: Indices, strides: Indices, starts: Indices, columns: Indices
+) -> tuple[Indices, Floats]:
+    count = len(places)
+    keys, weights, parts = np.empty(4 * count, np.int64), np.empty((count, 4)), np.empty(3)
+    for node in range(count):
+        key, above, used = 0, 1.0, 0
+        for axis in range(3):
+            cube = min(int(places[node, axis]), shape[axis] - 1)
+            key, parts[axis] = key + cube * strides[axis], places[node, axis] - cube
+        for corner in range(4):
+            axis = 0 if parts[0] >= max(parts[1], parts[2]) else 1 if parts[1] >= parts[2] else 2
+            below = parts[axis] if corner < 3 else 0.0
+            if above - below >= NEGLIGIBLE:
+                keys[4 * node + used], weights[node, used], used = key, above - below, used + 1
+            key, above, parts[axis] = key + strides[axis], below, -1.0
+        for corner in range(used, 4):
+            keys[4 * node + corner], weights[node, corner] = -1, 0.0
+    # Of the entries at one grid point, those of neighbours are one coarse node.
+    entries, firsts = grouped(keys, (shape[0] + 1) * (shape[1] + 1) * (shape[2] + 1))
+    parents, slots, sets, number = np.empty((count, 4), np.uint32), filled(count, -1), counting(len(entries)), 0
+    for key in range(len(firsts) - 1):
+        for k in range(firsts[key], firsts[key + 1]):
+            node = entries[k] >> 2
+            for block in range(starts[node] + 1, starts[node + 1]):
+                other = slots[columns[block]]
+                if other >= firsts[key] and sets[other] != sets[k]:
+                    join(sets, k, other)
+            slots[node] = k
+        for k in range(firsts[key], firsts[key + 1]):
+            head = entries[root(sets, k)]
+            parents[entries[k] >> 2, entries[k] & 3] = (
+                number if head == entries[k] else wide(parents[head >> 2, head & 3])
+            )
+            number += head == entries[k]
+    for node in range(count):
+        for corner in range(1, 4):
+            if weights[node, corner] == 0:
+                parents[node, corner] = parents[node, 0]
+    return parents, weights
