@@ -14,6 +14,8 @@ from .errors import OrganCutError
 
 def number(value: Any, name: str) -> float:
     """`value` as a finite float."""
+    if type(value) is float and math.isfinite(value):
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
@@ -67,7 +69,8 @@ class Coordinates:
         if instance is None:
             return self  # type: ignore[return-value]
         array = getattr(instance, self._attribute)
-        coordinates(array, self._name, self._shape)
+        if array.shape != self._shape or not math.isfinite(sum(array.ravel().tolist())):
+            coordinates(array, self._name, self._shape)
         return array
 
 

@@ -129,7 +129,7 @@ def _with_last(_: Any, value: Any, last: Any) -> Any:
 def _picker(*order: int) -> Any:
     @intrinsic
     def pick(_: Any, a: Any, b: Any) -> Any:
-        return a(a, a), lambda context, builder, signature, values: _shuffle(builder, *values, order)
+        return a(a, a), lambda context, builder, signature, values: _shuffle(builder, values[0], values[1], order)
 
     return pick
 

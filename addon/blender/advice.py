@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from bpy.types import Object, Scene
 
+from ..stopwatch import CONTACT, MESH
 from . import job, playbacks
+from .costs import OTHER
 from .mechanics.lists import is_held
 from .meshes import swap
 from .results import is_map_modifier
@@ -81,6 +83,16 @@ def next_step(scene: Scene) -> str:
     if any(tool.animation_data and tool.animation_data.action for tool in tools_in(scene).values()):
         return "Press Run, and the tools follow their keyframes."
     return "Press Run, and drive the instrument as Drive says below. Or keyframe it first."
+
+
+def speed_tip(dearest: str) -> str:
+    """For the part of a frame that takes longest."""
+    tips = {
+        MESH: "A mesh with fewer faces would be faster, and so would turning Results off.",
+        CONTACT: "Fewer elements would be faster, and so would turning Self Contact off.",
+        OTHER: "Blender's own work takes longest. Hide objects with heavy modifiers.",
+    }
+    return tips.get(dearest, "Fewer elements would be faster.")
 
 
 def status(scene: Scene) -> list[str]:

@@ -14,7 +14,9 @@ from ..arrays import Floats
 from ..errors import OrganCutError
 from ..model.organ import Organ
 from ..model.simulation import Simulation
+from ..stopwatch import MESH, Stopwatch
 from . import results
+from .costs import Costs
 from .linked_organ import LinkedOrgan, Recipe
 from .linked_tools import LinkedTool, link_tool
 from .mechanics.picking import naming
@@ -34,7 +36,7 @@ class Playback:
         self.tools: dict[int, LinkedTool] = {}
         self.start_frame: int | None = None
         self.seconds = 0.0
-        self.frame_cost = 0.0
+        self.frame_cost, self.costs, self._watch = 0.0, Costs(), Stopwatch()
         self.converged = True
         self.is_settled = False
         self._frame = 0
@@ -68,11 +70,13 @@ class Playback:
     def advance(self, scene: Scene) -> None:
         """Take the simulation and the scene to the next frame, in equal steps of at most 1/60 s."""
         self._catch_up(scene)
-        began = time.perf_counter()
+        began, self._watch = time.perf_counter(), Stopwatch()
         self._announce(scene)
         self._pass_frame(scene)
-        self._show(scene)
+        with self._watch(MESH):
+            self._show(scene)
         self.frame_cost = time.perf_counter() - began
+        self.costs.note(self._watch, self.frame_cost)
 
     def advance_unseen(self, scene: Scene) -> None:
         """As `advance`, but the meshes stay as they are, and nothing is recorded."""
@@ -169,6 +173,7 @@ class Playback:
                     poses[uid] = poses[uid] + lag * (1 - step / steps)
             simulation = self._pose(scene, poses)
             simulation.step(duration / steps)
+            self._watch.add(simulation.stopwatch)
             for linked in self.organs.values():
                 linked.has_moved = True
             self._note_forces()

@@ -12,7 +12,9 @@ import numpy as np
 from ..arrays import Floats, Indices, Records
 from ..solver.body import Body
 from ..solver.contacts import NO_CONTACTS, acting, ends_of, joined, measure
+from ..solver.discretization import edge_change
 from ..solver.group import Group
+from ..stopwatch import CONTACT, Stopwatch
 from .figure import Figure, farthest_move, tissue_figure
 from .nearness import Nearness
 from .parts import SLACK, Part, Tie, Visit, Way
@@ -22,6 +24,7 @@ from .tree import NO_TREE, Tree, tree_over
 
 TREE_LIFE = 30  # searches, after which the tissue may have moved enough to be worth sorting again
 CLEAR = 0.15  # elements: tissue that is pressed no deeper is on its proper side of everything
+UNFOLDED = 0.9  # a fold needs edges that have turned by 90° or more, which changes them by √2 of their length
 SUNKEN = 0.04  # elements: a contact that is solved to this depth is made again, stiffer
 
 
@@ -39,8 +42,8 @@ STEPPING, SETTLING = Patience(0.1, 5), Patience(0.01, 12)
 class Toucher:
     """One organ's part in contact, kept from step to step."""
 
-    def __init__(self, body: Body) -> None:
-        self.body, self.rind = body, Rind(body.lattice)
+    def __init__(self, body: Body, convex: bool) -> None:
+        self.body, self.rind, self._convex = body, Rind(body.lattice), convex
         self.name, self.friction, self.touches_itself = 0, 0.0, True
         self.memory = NO_MEMORY
         self.pressed_nodes = np.zeros(0, np.int64)
@@ -51,6 +54,14 @@ class Toucher:
     @property
     def size(self) -> float:
         return self.body.lattice.element_size
+
+    def may_touch_itself(self) -> bool:
+        """An organ that is convex and uncut has to be folded double first, and so can spare the search."""
+        body = self.body
+        if not (self.touches_itself and self._convex and body.lattice.wound_count == 0):
+            return self.touches_itself
+        displacement = body.state.displacement
+        return not edge_change(body.newton.mesh, np.zeros(displacement.shape), displacement) < UNFOLDED
 
     def tree(self, places: Floats) -> Tree:
         self._tree_age += 1
@@ -86,11 +97,20 @@ class _Shape:
 class Encounter:
     """Fills the solver's Touch. The organs learn of its result only at `conclude`."""
 
-    def __init__(self, group: Group, touchers: Sequence[Toucher], parts: Sequence[Engaged], patience: Patience) -> None:
+    def __init__(
+        self, group: Group, touchers: Sequence[Toucher], parts: Sequence[Engaged], patience: Patience, watch: Stopwatch
+    ) -> None:
         self._group, self._touchers, self._parts, self._patience = group, touchers, parts, patience
         self._ranges = [slice(*ends) for ends in zip(group.first_nodes, group.first_nodes[1:], strict=False)]
-        for toucher in touchers:
-            toucher.rind.update()
+        self._watch = watch
+        with watch(CONTACT):
+            for toucher in touchers:
+                toucher.rind.update()
+        self._folding = [
+            toucher
+            for toucher in touchers
+            if (toucher.may_touch_itself() if patience is STEPPING else toucher.touches_itself)
+        ]
         self._moduli = [toucher.moduli() for toucher in touchers]
         self._memory = self._latest = _merged([toucher.memory for toucher in touchers])
         self.contacts: Records = NO_CONTACTS  # as last committed
@@ -176,6 +196,10 @@ class Encounter:
         )
 
     def _search(self, shape: _Shape, displacement: Floats) -> Records:
+        with self._watch(CONTACT):
+            return self._find(shape, displacement)
+
+    def _find(self, shape: _Shape, displacement: Floats) -> Records:
         visits = {
             toucher: Visit(self._figure(k, shape), toucher.size, self._way, self._origin.nodes[k], self._guess.nodes[k])
             for k, toucher in enumerate(self._touchers)
@@ -202,7 +226,7 @@ class Encounter:
         return tissue_figure(toucher.rind, tree, self._moduli[k], self._ranges[k].start, path, self._clear.nodes[k])
 
     def _pairs(self) -> Iterator[tuple[Toucher, Toucher]]:
-        yield from ((toucher, toucher) for toucher in self._touchers if toucher.touches_itself)
+        yield from ((toucher, toucher) for toucher in self._folding)
         yield from permutations(self._touchers, 2)
 
     def _touches(self, visits: dict[Toucher, Visit]) -> Iterator[Records]:
@@ -213,6 +237,35 @@ class Encounter:
         for engaged in self._parts:
             if not isinstance(engaged.part, Tie):
                 yield from engaged.part.contacts(visits[engaged.toucher], engaged.pair)
+
+
+class Solitude:
+    """Stands in for an Encounter in a step of one organ that can touch nothing."""
+
+    span, pressed_nodes, contacts = 0.0, np.zeros(0, np.int64), NO_CONTACTS
+
+    def __init__(self, toucher: Toucher) -> None:
+        self._toucher = toucher
+
+    def begin(self, start: Floats, guess: Floats, first: float, last: float) -> Records:
+        return NO_CONTACTS
+
+    def follow(self, contacts: Records, guess: Floats) -> Records:
+        return NO_CONTACTS
+
+    def restart(self, guess: Floats) -> Records:
+        return NO_CONTACTS
+
+    def revise(self, contacts: Records, displacement: Floats) -> Records:
+        return NO_CONTACTS
+
+    def commit(self, contacts: Records, displacement: Floats) -> None:
+        pass
+
+    def conclude(self) -> None:
+        toucher = self._toucher
+        toucher.memory, toucher.pressed_nodes = NO_MEMORY, self.pressed_nodes
+        toucher.pushes = np.zeros(len(toucher.body.lattice.nodes))
 
 
 def _pair(one: Toucher, other: Toucher) -> Pair:

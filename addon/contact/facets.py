@@ -11,6 +11,7 @@ import math
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Records, Vector
+from ..borrowing import borrowed
 from ..compiled import inner, kernel, leaf
 from ..geometry.lists import grouped, grown, with_room
 from ..geometry.vectors import (
@@ -56,6 +57,7 @@ MOST_FACETS = 10  # in one element
 @kernel
 def renewed(old: Records, t: Tissue, nodes: Floats, elements: Indices, changed: Flags, size: float) -> Records:
     """The old facets of the elements that have not changed, and new ones for those that have."""
+    t = borrowed(t)
     facets, count = np.empty(len(old) + 256, old.dtype), 0
     for k in range(len(old)):
         if not changed[old[k].element]:

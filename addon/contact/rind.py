@@ -37,15 +37,17 @@ class Rind:
 
     def __init__(self, lattice: Lattice) -> None:
         self.lattice, self.facets = lattice, NO_FACETS
-        self.revision = self._burn_count = -1
+        self.revision, self._counts = -1, (0, 0, 0)
         if not lattice.tidy:
             note_inward(lattice)
 
     def update(self) -> None:
         lattice = self.lattice
-        if self.revision == lattice.revision:
+        # Until a cut adds a node or an element, its new lips move as one and can touch nothing.
+        counts = len(lattice.nodes), len(lattice.elements), lattice.burn_count
+        if counts == self._counts:
             return
-        if self._burn_count != lattice.burn_count:  # the elements have new numbers
+        if self._counts[2] != lattice.burn_count:  # the elements have new numbers
             self.facets, self.revision = NO_FACETS, -1
         changed = lattice.stamps > self.revision
         self.facets = renewed(
@@ -59,7 +61,7 @@ class Rind:
             self.facets, lattice.nodes, lattice.elements, lattice.volumes, lattice.centres, lattice.element_size
         )
         self.keys = np.ascontiguousarray(self.samples["key"])
-        self.revision, self._burn_count = lattice.revision, lattice.burn_count
+        self.revision, self._counts = lattice.revision, counts
 
     def _drop(self, chosen: Flags) -> None:
         whole = self.facets.view(f"V{self.facets.itemsize}")  # NumPy would copy them field by field

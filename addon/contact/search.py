@@ -11,6 +11,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats, Indices, Records, Vector
+from ..borrowing import borrowed
 from ..compiled import kernel, leaf
 from ..geometry.lists import grown
 from ..geometry.triangles import nearest_on_triangle
@@ -205,6 +206,7 @@ def hits_between(a: Figure, b: Figure, own: bool, slack: float, size: float) -> 
 
 @kernel
 def _hits(a: Figure, b: Figure, listed: Shortlist, own: bool, slack: float, size: float) -> Records:
+    a, b, listed = borrowed(a), borrowed(b), borrowed(listed)
     hits, count, stack = np.empty(256, NO_HITS.dtype), 0, np.empty(STACK_SIZE + len(b.bounds), np.int64)
     radius = a.radius + b.radius
     for i in range(len(a.normals)):

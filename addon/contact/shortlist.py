@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Vector
+from ..borrowing import borrowed
 from ..compiled import kernel, leaf
 from ..geometry.lists import filled, grouped, with_room
 from ..geometry.vectors import HIGHEST, LOWEST, lower, row, sub, upper
@@ -36,6 +37,7 @@ def whole_tree(count: int) -> Shortlist:
 @kernel
 def shortlist(a: Figure, b: Figure, slack: float) -> Shortlist:
     """Both are tissue, with facets."""
+    a, b = borrowed(a), borrowed(b)
     homes, bounds, reaches = filled(len(a.samples), -1), np.empty_like(a.bounds), np.empty(len(a.bounds))
     _fit_samples(a, slack, homes, bounds, reaches)
     ours, theirs, count = np.empty(1024, np.int64), np.empty(1024, np.int64), 0

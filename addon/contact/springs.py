@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Records
+from ..borrowing import borrowed
 from ..compiled import arithmetic, kernel, leaf
 from ..geometry.vectors import ZERO, add, dot, row, scale, sub, vector_of, write_vector
 from ..solver.contacts import CONTACT, NO_CONTACTS
@@ -74,6 +75,7 @@ def _add_node(contacts: Records, k: int, node: int, weight: float) -> None:
 @kernel
 def contacts_at(hits: Records, a: Figure, b: Figure, pair: Pair) -> Records:
     """One for each hit of a vertex of `a` on `b` that counts."""
+    a, b = borrowed(a), borrowed(b)
     contacts, count = np.empty(len(hits), NO_CONTACTS.dtype), 0
     for h in range(len(hits)):
         hit, c, modulus, area = hits[h], contacts[count], math.inf, a.area

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
+from ..borrowing import borrowed
 from ..compiled import inner, kernel
 from ..errors import OrganCutError
 from ..geometry.lists import with_room
@@ -76,6 +77,7 @@ def _cells_inside(
     t: Tissue, motion: Motion, normals: Floats, offsets: Floats, tolerance: float, met: Flags, changed: Flags
 ) -> tuple[Tissue, Indices]:
     """Pare the cells of the elements met down to those inside every plane, and list them."""
+    t, motion = borrowed(t), borrowed(motion)
     jobs, inside, count = cells_in(t, met), np.empty(64, np.int64), 0
     pending = len(jobs)
     while pending > 0:
@@ -128,6 +130,7 @@ def _next_plane(points: Floats, normals: Floats, offsets: Floats, tolerance: flo
 @kernel
 def _remove(t: Tissue, cells: Indices) -> None:
     """A face with tissue left on one side becomes a wound with one lip. The others go."""
+    t = borrowed(t)
     for cell in cells:
         for half in halves_of(t, cell):
             t.halves[half].cell = -1

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Indices
+from ..borrowing import borrowed
 from ..compiled import kernel
 from ..geometry.lists import with_room
 from ..geometry.triangles import from_segment
@@ -19,8 +20,10 @@ from ..geometry.vectors import norm
 from ..lattice.bisection import element_limit, refine_near
 from ..lattice.lattice import Lattice
 from ..lattice.tissue import FACES, WALL, WOUND, Tissue, area_vector, places_of, uses_of
+from ..solver.body import Body
 
 AT_BLADE = 0.25  # elements: a front this near a blade's edge is about to move on
+STRETCH = 0.75  # elements
 BURN = 2  # a burn has no sharp front. Elements on it may be this many times as wide as the widest at one.
 
 
@@ -39,11 +42,35 @@ LIVE = Fineness(per_depth=4, narrowest=1 / 4, widest=1 / 2, reach=1.0, most=1.6)
 STATIC = Fineness(per_depth=48, narrowest=1 / 32, widest=1 / 8, reach=2.9, most=5.0)
 
 
-def refine_fronts(lattice: Lattice, fineness: Fineness, positions: Floats, blades: Sequence[Floats] = ()) -> None:
-    """positions: of the nodes, now. blades: edges (2, 3) that are still cutting."""
+class LiveRefiner:
+    """A front at a blade is left alone: refining there would refine the whole wound, as the blade moves on.
+
+    What the blade leaves behind is refined a stretch at a time, since each change of the lattice costs a frame dearly.
+    """
+
+    def __init__(self) -> None:
+        self._seen = self._done = 0  # counts of wounds
+        self._blades, self._waiting = np.zeros((0, 2, 3)), False
+
+    def refine(self, body: Body, blades: Sequence[Floats]) -> None:
+        """Call before each step. blades: edges (2, 3) that are still cutting."""
+        lattice, edges = body.lattice, np.reshape(blades, (-1, 2, 3))
+        growing, self._seen = self._seen != lattice.wound_count, lattice.wound_count
+        if len(edges) == len(self._blades):
+            near = len(edges) > 0 and np.abs(edges - self._blades).max() < STRETCH * lattice.element_size
+            if growing and near:
+                return
+            if self._done == lattice.wound_count and (near or not self._waiting):
+                return
+        self._waiting = refine_fronts(lattice, LIVE, body.positions, blades)
+        self._done, self._blades = lattice.wound_count, edges
+
+
+def refine_fronts(lattice: Lattice, fineness: Fineness, positions: Floats, blades: Sequence[Floats] = ()) -> bool:
+    """positions: of the nodes, now. blades: edges (2, 3) that are still cutting. Returns whether a front is at one."""
     limit = element_limit(lattice, fineness.most)
     if len(lattice.elements) >= limit:
-        return
+        return False
     rows, area = _fronts(lattice.tissue)
     ends, elements, burnt = rows.reshape(-1, 4)[:, :2], rows[2::4], rows[3::4] == 1
     size, lines = lattice.element_size, places_of(lattice.tissue, ends.ravel()).reshape(-1, 2, 3)
@@ -56,6 +83,7 @@ def refine_fronts(lattice: Lattice, fineness: Fineness, positions: Floats, blade
     for chosen, smallest in ((lasting, width), (burnt, BURN * fineness.widest * size)):
         if chosen.any() and smallest < size and len(lattice.elements) < limit:
             refine_near(lattice, lines[chosen], 1.01 * smallest, fineness.reach * size, limit - len(lattice.elements))
+    return bool((~lasting & ~burnt).any())
 
 
 @kernel
@@ -64,6 +92,7 @@ def _fronts(t: Tissue) -> tuple[Indices, float]:
 
     The edges are flat rows of two vertices, an element, and 1 for a burn.
     """
+    t = borrowed(t)
     rows, count, area = np.empty(128, np.int64), 0, 0.0
     for face in range(t.counts[FACES]):
         if t.faces[face].kind != WOUND:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Vector
+from ..borrowing import borrowed
 from ..compiled import inner, kernel, leaf
 from ..geometry.lists import with_room
 from ..geometry.vectors import ZERO, add, norm, row, scale, weights_in
@@ -74,6 +75,7 @@ class Motion(NamedTuple):
 @kernel
 def elements_met(motion: Motion, passage: Passage) -> Flags:
     """The elements that a passage may meet, (m,)."""
+    motion, passage = borrowed(motion), borrowed(passage)
     bits = np.empty(len(motion.rest), np.int64)
     for node in range(len(bits)):
         bits[node] = whereabouts(passage, row(motion.before, node), row(motion.after, node), passage.reopening)
@@ -113,6 +115,7 @@ def incise(t: Tissue, motion: Motion, passage: Passage, met: Flags, changed: Fla
 
     Returns the tissue, the number of new wound faces, and whether they reach the blade where it ends.
     """
+    t, motion, passage = borrowed(t), borrowed(motion), borrowed(passage)
     jobs = cells_in(t, met)
     pending = len(jobs)
     for i in range(pending):

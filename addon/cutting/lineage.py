@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
+from ..compiled import kernel
 from ..geometry.box_tree import BoxTree, nearest_faces
 from ..geometry.surface import Surface
 from .skin import Skin
@@ -25,18 +26,48 @@ class Lineage:
     depth: Floats  # (n,) below the input surface, at rest, in m
 
 
-def trace(skin: Skin, original: Surface, tree: BoxTree) -> Lineage:
-    """tree: over the faces of `original`."""
-    count = len(skin.rest.vertices)
-    sources, weights, depth = np.full((count, 3), -1), np.zeros((count, 3)), np.zeros(count)
-    parts = np.flatnonzero((skin.face_source >= 0) & ~skin.face_intact)
-    sources[skin.rest.faces[parts]] = original.faces[skin.face_source[parts]][:, None]
-    weights[skin.rest.faces[parts]] = skin.corner_weights[parts]
-    kept = skin.origins >= 0
-    sources[kept], weights[kept] = skin.origins[kept, None], (1, 0, 0)
-    inside = sources[:, 0] < 0
-    faces, weights[inside], depth[inside] = nearest_faces(
-        tree, original.vertices, original.faces, skin.rest.vertices[inside], np.inf
-    )
-    sources[inside] = original.faces[faces]
-    return Lineage(skin.face_source, skin.face_intact, skin.corner_weights, skin.face_shell, sources, weights, depth)
+class Tracer:
+    """Finds the input face over each vertex of a wound once, however often the wound grows."""
+
+    def __init__(self, original: Surface, tree: BoxTree) -> None:
+        """tree: over the faces of `original`."""
+        self._original, self._tree = original, tree
+        self._slots = np.zeros(0, np.int32)  # of each vertex of the tissue, in what is known; or -1
+        self._known = np.zeros(0, np.int64), np.zeros((0, 3)), np.zeros(0)  # as `nearest_faces` gives
+
+    def trace(self, skin: Skin) -> Lineage:
+        count, original = len(skin.rest.vertices), self._original
+        sources, weights, depth = np.full((count, 3), -1), np.zeros((count, 3)), np.zeros(count)
+        parts = np.flatnonzero((skin.face_source >= 0) & ~skin.face_intact)
+        sources[skin.rest.faces[parts]] = original.faces[skin.face_source[parts]][:, None]
+        weights[skin.rest.faces[parts]] = skin.corner_weights[parts]
+        inside = np.flatnonzero(_keep_origins(skin.origins, sources, weights))
+        faces, weights[inside], depth[inside] = self._nearest(skin.tissue_vertices[inside], skin.rest.vertices[inside])
+        sources[inside] = original.faces[faces]
+        return Lineage(
+            skin.face_source, skin.face_intact, skin.corner_weights, skin.face_shell, sources, weights, depth
+        )
+
+    def _nearest(self, vertices: Indices, places: Floats) -> tuple[Indices, Floats, Floats]:
+        """vertices: of the tissue, or -1."""
+        if (missing := vertices.max(initial=0) + 2 - len(self._slots)) > 0:
+            self._slots = np.concatenate([self._slots, np.full(missing + len(self._slots) // 4, -1, np.int32)])
+        slots = self._slots[vertices]
+        new = np.flatnonzero(slots < 0)
+        found = nearest_faces(self._tree, self._original.vertices, self._original.faces, places[new], np.inf)
+        slots[new] = len(self._known[0]) + np.arange(len(new))
+        faces, weights, depths = (np.concatenate(pair) for pair in zip(self._known, found, strict=True))
+        self._known, self._slots[vertices], self._slots[-1] = (faces, weights, depths), slots, -1
+        return faces[slots], weights[slots], depths[slots]
+
+
+@kernel
+def _keep_origins(origins: Indices, sources: Indices, weights: Floats) -> Flags:
+    """Let each copy of an input vertex name it. Returns which vertices still have no source."""
+    unknown = np.empty(len(origins), np.bool_)
+    for k in range(len(origins)):
+        if origins[k] >= 0:
+            for corner in range(3):
+                sources[k, corner], weights[k, corner] = origins[k], corner == 0
+        unknown[k] = sources[k, 0] < 0
+    return unknown

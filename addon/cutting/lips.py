@@ -8,11 +8,13 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Vector
+from ..borrowing import borrowed
 from ..compiled import inner, kernel, leaf, wide
 from ..geometry.lists import counting, filled, grouped, join, root, with_room
 from ..geometry.polygons import triangulate
 from ..geometry.vectors import cross, dot, plane_axes, sub
 from ..lattice.tissue import (
+    CELLS,
     FACES,
     GONE,
     MARKS,
@@ -22,7 +24,6 @@ from ..lattice.tissue import (
     Tissue,
     area_vector,
     ends,
-    halves_of,
     place,
     take,
     uses_of,
@@ -39,36 +40,21 @@ def find_lips(t: Tissue, touched: Flags, first_new: int) -> tuple[Indices, Indic
     Returns the table of sightings, flat, and the sighting that first had each number, with those numbers
     in its table. Vertices of the tissue below `first_new` are the surface's own and keep their number once.
     """
+    t = borrowed(t)
     mark = take(t.counts, MARKS)
-    cells, cell_count = np.empty(64, np.int64), 0
-    for half in range(2 * t.counts[FACES]):
-        face, cell = t.faces[half >> 1], t.halves[half].cell
-        if face.kind == GONE and face.source >= 0:
-            touched[face.source] = True
-        elif face.kind == WOUND and cell >= 0 and t.cells[cell].mark != mark:
-            cells = with_room(cells, cell_count + 1)
-            t.cells[cell].mark, cells[cell_count], cell_count = mark, cell, cell_count + 1
-    table, sets, count, done = np.empty(256, np.int64), np.empty(64, np.int64), 0, 0
+    cells, cell_count = np.empty(t.counts[CELLS], np.int64), 0
+    for face in range(t.counts[FACES]):
+        if t.faces[face].kind == GONE and t.faces[face].source >= 0:
+            touched[t.faces[face].source] = True
+        for half in range(2 * face, 2 * face + 2 if t.faces[face].kind == WOUND else 0):
+            cell = t.halves[half].cell
+            if cell >= 0 and t.cells[cell].mark != mark:
+                t.cells[cell].mark, cells[cell_count], cell_count = mark, cell, cell_count + 1
+    table, sets, count, done = np.empty(SIGHTING * 16 * cell_count, np.int64), np.empty(16 * cell_count, np.int64), 0, 0
     while done < cell_count:
-        cell, done = cells[done], done + 1
-        for half in halves_of(t, cell):
-            face, other = t.faces[half >> 1], t.halves[half ^ 1].cell
-            use = face.use
-            while use >= 0:
-                vertex, use = ends(t, use)[0], t.uses[use].next
-                if not t.vertices[vertex].on_wound:
-                    continue
-                if SIGHTING * (count + 2) > len(table) or count + 2 > len(sets) or cell_count == len(cells):
-                    table, sets = with_room(table, SIGHTING * (count + 2)), with_room(sets, count + 2)
-                    cells = with_room(cells, cell_count + 1)
-                here, count = _sight(t, table, sets, count, mark, vertex, cell)
-                if face.kind == SKIN:
-                    touched[face.source] = True
-                elif face.kind == WALL:
-                    there, count = _sight(t, table, sets, count, mark, vertex, other)
-                    join(sets, here, there)
-                    if t.cells[other].mark != mark:
-                        t.cells[other].mark, cells[cell_count], cell_count = mark, other, cell_count + 1
+        done, cell_count, count = _sight_cells(t, touched, table, sets, cells, done, cell_count, count, mark)
+        if done < cell_count:
+            table, sets = with_room(table, len(table) + 1), with_room(sets, len(sets) + 1)
     firsts, first_count, number, claimed = np.empty(count, np.int64), 0, first_new, take(t.counts, MARKS)
     for i in range(count):
         vertex = table[SIGHTING * i + VERTEX]
@@ -81,6 +67,43 @@ def find_lips(t: Tissue, touched: Flags, first_new: int) -> tuple[Indices, Indic
         else:
             table[SIGHTING * i + NUMBER], number = number, number + 1
     return table[: SIGHTING * count], firsts[:first_count]
+
+
+@leaf
+def _sight_cells(
+    t: Tissue,
+    touched: Flags,
+    table: Indices,
+    sets: Indices,
+    cells: Indices,
+    done: int,
+    cell_count: int,
+    count: int,
+    mark: int,
+) -> tuple[int, int, int]:
+    """Go through the listed cells, and list those behind their walls, until the table is full. Returns the counts."""
+    while done < cell_count:
+        cell = cells[done]
+        half = t.cells[cell].half
+        while half >= 0:
+            face, other = t.faces[half >> 1], t.halves[half ^ 1].cell
+            use, half = face.use, t.halves[half].next
+            while use >= 0:
+                vertex, use = ends(t, use)[0], t.uses[use].next
+                if not t.vertices[vertex].on_wound:
+                    continue
+                if count + 2 > len(sets) or SIGHTING * (count + 2) > len(table):
+                    return done, cell_count, count
+                here, count = _sight(t, table, sets, count, mark, vertex, cell)
+                if face.kind == SKIN:
+                    touched[face.source] = True
+                elif face.kind == WALL:
+                    there, count = _sight(t, table, sets, count, mark, vertex, other)
+                    join(sets, here, there)
+                    if t.cells[other].mark != mark:
+                        t.cells[other].mark, cells[cell_count], cell_count = mark, other, cell_count + 1
+        done += 1
+    return done, cell_count, count
 
 
 @leaf
@@ -144,6 +167,7 @@ def wound_triangles(t: Tissue, table: Indices) -> Indices:
 
     Both lips of a face get the same triangles, so that together they enclose nothing.
     """
+    t = borrowed(t)
     rows, count = np.empty(256, np.int64), 0
     for face in range(t.counts[FACES]):
         if t.faces[face].kind != WOUND:
@@ -166,6 +190,7 @@ def skin_triangles(t: Tissue, table: Indices, touched: Flags, triangles: Indices
     Where the lattice alone crosses a triangle, no vertex is added. own_points: how many the solid came with.
     Call straight after `find_lips`.
     """
+    t = borrowed(t)
     sources = np.empty(t.counts[FACES], np.int64)
     for face in range(len(sources)):
         sources[face] = t.faces[face].source if t.faces[face].kind == SKIN and touched[t.faces[face].source] else -1

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Flags, Floats, Indices
+from ..arrays import Flags, Floats, Indices, Vector
 from ..compiled import kernel
 from ..geometry.solid import Solid
 from ..geometry.surface import Surface
 from ..geometry.triangles import nearest_on_triangle
-from ..geometry.vectors import row, set_row
+from ..geometry.vectors import bounds_of, cross, row, set_row, sub
 from ..lattice.lattice import Lattice
 from ..lattice.tissue import places_of
 from .lips import CELL, NUMBER, SIGHTING, VERTEX, find_lips, skin_triangles, wound_triangles
@@ -76,12 +76,9 @@ class Skinner:
             points, faces = self._wounded(points)
             if lattice.burn_count:
                 points, faces = self._without_burnt_vertices(points, faces)
-            rest = Surface(
-                points.places,
-                faces.corners,
-                self._uv(points, faces),
-                (faces.source < 0) | surface.cut_faces[faces.source],
-            )
+            rest = surface.moved_to(points.places)
+            rest.faces, rest.uv = faces.corners, self._uv(points, faces)
+            rest.cut_faces = (faces.source < 0) | surface.cut_faces[faces.source]
         elements = lattice.tissue.cells["element"][points.cells]
         weights = lattice.weights(elements, rest.vertices)
         return Skin(
@@ -99,7 +96,7 @@ class Skinner:
     def _intact(self, sources: Indices) -> _Faces:
         count = len(sources)
         return _Faces(
-            self.surface.faces[sources],
+            self.surface.faces.take(sources, axis=0),
             sources,
             np.ones(count, bool),
             np.broadcast_to(np.eye(3), (count, 3, 3)),
@@ -115,7 +112,7 @@ class Skinner:
         skin = skin_triangles(t, table, touched, solid.triangles, len(solid.points)).reshape(-1, 4)
         rows = np.vstack([skin, wound_triangles(t, table).reshape(-1, 4)])
         halves = np.where(np.arange(len(rows)) < len(skin), -1, rows[:, 3])
-        proper = np.flatnonzero((rows[:, :3] != rows[:, [1, 2, 0]]).all(axis=1))
+        proper = np.flatnonzero(has_three_corners(rows))
 
         lips = table.reshape(-1, SIGHTING)[firsts]
         added = lips[lips[:, NUMBER] >= own, VERTEX]
@@ -159,9 +156,13 @@ class Skinner:
     def _uv(self, points: _Points, faces: _Faces) -> Floats | None:
         if self.surface.uv is None:
             return None
-        uv, parts, lips = self.surface.uv[faces.source], ~faces.intact, faces.source < 0
+        uv, parts, lips = (
+            self.surface.uv.take(faces.source, axis=0),
+            ~faces.intact & (faces.source >= 0),
+            faces.source < 0,
+        )
         uv[parts] = faces.weights[parts] @ uv[parts]
-        uv[lips] = _projected_uv(points.places, faces.corners[lips])
+        uv[lips] = projected_uv(points.places, faces.corners[lips], *bounds_of(points.places))
         return uv
 
     def _parts_of_faces(self, faces: Indices, triangles: Indices, vertices: Floats) -> _Faces:
@@ -195,8 +196,20 @@ def _corner_weights(vertices: Floats, faces: Indices, originals: Indices) -> Flo
     return weights.reshape(len(faces), 3, 3)
 
 
-def _projected_uv(vertices: Floats, faces: Indices) -> Floats:
-    """A wound has no place in the artist's UV map, so each of its faces is projected on a side of the bounding cube."""
-    corners = (vertices[faces] - vertices.min(axis=0)) / np.ptp(vertices, axis=0).max()
-    facing = np.abs(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])).argmax(axis=1)
-    return np.take_along_axis(corners, ((facing[:, None] + (1, 2)) % 3)[:, None], axis=2)
+def has_three_corners(faces: Indices) -> Flags:
+    return (faces[:, 0] != faces[:, 1]) & (faces[:, 1] != faces[:, 2]) & (faces[:, 2] != faces[:, 0])
+
+
+@kernel
+def projected_uv(vertices: Floats, faces: Indices, low: Vector, high: Vector) -> Floats:
+    """A wound has no place in the artist's UV map, so each of its faces is projected on a side of a bounding cube."""
+    uv, side = np.empty((len(faces), 3, 2)), max(sub(high, low))
+    for f in range(len(faces)):
+        a = row(vertices, faces[f, 0])
+        x, y, z = cross(sub(row(vertices, faces[f, 1]), a), sub(row(vertices, faces[f, 2]), a))
+        facing = 0 if abs(x) >= max(abs(y), abs(z)) else 1 if abs(y) >= abs(z) else 2
+        for corner in range(3):
+            for k in range(2):
+                axis = (facing + 1 + k) % 3
+                uv[f, corner, k] = (vertices[faces[f, corner], axis] - low[axis]) / side
+    return uv

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Vector
+from ..borrowing import borrowed
 from ..compiled import kernel
 from ..geometry.lists import with_room
 from ..geometry.vectors import dot
@@ -40,6 +41,7 @@ def slice_through(
 @kernel
 def _slice(t: Tissue, motion: Motion, normal: Vector, height: float, met: Flags) -> tuple[Tissue, Indices]:
     """Returns flat rows of three vertices and an element."""
+    t, motion = borrowed(t), borrowed(motion)
     rows, count = np.empty(256, np.int64), 0
     for cell in cells_in(t, met):
         vertices, edges = outline(t, cell)

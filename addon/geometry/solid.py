@@ -32,6 +32,7 @@ class Solid:
     volumes: Floats  # of each shell, in m³
     area: float  # in m²
     tidy: bool  # a single shell that was closed as it came, so that it can't hold tissue twice over
+    convex: bool
 
 
 def solid_of(surface: Surface) -> Solid:
@@ -75,7 +76,17 @@ def solid_of(surface: Surface) -> Solid:
         volumes=volumes[by_size],
         area=area,
         tidy=bool(lids == 0 and len(volumes) == 1 and (uses == 2).all()),
+        convex=bool(lids == 0 and parts.max() == 0 and (uses == 2).all() and _is_convex(corners, normals, edges, size)),
     )
+
+
+def _is_convex(corners: Floats, normals: Floats, edges: Indices, size: float) -> bool:
+    """Of a closed shell: whether it folds the same way at every edge."""
+    first, second = np.argsort(edges, kind="stable").reshape(-1, 2).T
+    across = corners[second // 3, (second + 2) % 3] - corners[first // 3, first % 3]
+    heights = np.einsum("ij,ij->i", across, normals[first // 3])
+    noise = 10 * SEAM_WIDTH * size * np.linalg.norm(normals, axis=1)[first // 3]
+    return bool((heights <= noise).all() or (heights >= -noise).all())
 
 
 def components(count: int, first: Indices, second: Indices) -> Indices:

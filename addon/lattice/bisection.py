@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Vector
+from ..borrowing import borrowed
 from ..compiled import inner, kernel, leaf
 from ..geometry.box_tree import STACK_SIZE, BoxTree, next_near, tree_of
 from ..geometry.lists import filled, with_room
@@ -77,6 +78,7 @@ def refine_near(lattice: Lattice, lines: Floats, smallest: float, reach: float, 
 def _refine(
     t: Tissue, shop: Workshop, tree: BoxTree, ends: Floats, smallest: float, reach: float, size: float
 ) -> Tissue:
+    t, shop = borrowed(t), borrowed(shop)
     next_cells = filled(t.counts[CELLS], -1)
     for cell in range(t.counts[CELLS]):
         if t.cells[cell].element >= 0:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
+from ..borrowing import borrowed
 from ..compiled import inner, kernel
 from ..geometry.lists import counting, filled, join, root, with_room
 from ..geometry.vectors import ZERO, add, add_to_row, scale
@@ -30,6 +31,7 @@ def cells_in(t: Tissue, chosen: Flags) -> Indices:
 @kernel
 def copy_elements(t: Tissue, changed: Flags) -> Indices:
     """Move each further part of a changed element to a new element. Returns what each new one is a copy of."""
+    t = borrowed(t)
     cells, sets = cells_in(t, changed), counting(t.counts[CELLS])
     for cell in cells:
         half = t.cells[cell].half
@@ -60,6 +62,7 @@ def copy_nodes(t: Tissue, elements: Indices, nearby: Flags, changed: Flags) -> I
 
     nearby: the elements that have a changed node.
     """
+    t = borrowed(t)
     sets = counting(4 * len(elements))
     for cell in cells_in(t, nearby):
         element, half = t.cells[cell].element, t.cells[cell].half
@@ -91,6 +94,7 @@ def copy_nodes(t: Tissue, elements: Indices, nearby: Flags, changed: Flags) -> I
 @kernel
 def measure_elements(t: Tissue, chosen: Flags, tidy: bool) -> tuple[Floats, Floats]:
     """The volume (m,) and first moment (m, 3) of the tissue in each chosen element; zero for the rest."""
+    t = borrowed(t)
     volumes, moments = np.zeros(len(chosen)), np.zeros((len(chosen), 3))
     for cell in cells_in(t, chosen):
         halves = halves_of(t, cell)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Indices, Vector
+from ..borrowing import borrowed
 from ..compiled import kernel, leaf
 from ..geometry.lists import with_room
 from ..geometry.solid import Solid
@@ -44,6 +45,7 @@ def _vector(values: Floats) -> Vector:
 def _dice(
     t: Tissue, origin: Floats, spacing: Floats, shape: Indices, planes: Floats, tolerance: float
 ) -> tuple[Tissue, Indices]:
+    t = borrowed(t)
     jobs = np.zeros((128, JOB), np.int64)
     for axis in range(3):
         jobs[0, HIGH + axis] = shape[axis]

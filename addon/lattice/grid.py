@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from ..geometry.solid import Solid
+from .bulk import Bulk
 
 PER_CUBE = 6
 # In a unit cube, the planes x = y, y = z and x = z bound the six tetrahedra around its diagonal.
@@ -63,15 +64,14 @@ class Grid:
         return nodes, tets.reshape(-1, 4), owners
 
 
-def grid_for(solid: Solid, budget: float) -> tuple[Grid, float]:
+def grid_for(solid: Solid, bulk: Bulk, budget: float) -> tuple[Grid, float]:
     """The grid of near-cubes whose estimated count of elements is nearest the budget, and that estimate."""
-    used = solid.points[np.unique(solid.triangles)]
-    origin, extent = used.min(axis=0), np.ptp(used, axis=0)
+    origin, extent = bulk.low, bulk.high - bulk.low
     sizes = extent.max() * np.geomspace(1, 1e-5, 1500)
     shapes = np.concatenate([np.floor(extent / sizes[:, None]) + step for step in product((0, 1), repeat=3)]).clip(1)
     spacings = extent / shapes
     cube = spacings.prod(axis=1)
-    filled = (solid.volumes.sum() + SKIN_DEPTH * solid.area * cube ** (1 / 3)) / cube
+    filled = (bulk.volume + SKIN_DEPTH * bulk.area * cube ** (1 / 3)) / cube
     estimates = PER_CUBE * np.minimum(filled, shapes.prod(axis=1))
     # An organ thinner than a cube has flat elements whatever is chosen.
     stretch = spacings.max(axis=1) / np.where(shapes > 1, spacings, spacings.max(axis=1, keepdims=True)).min(axis=1)

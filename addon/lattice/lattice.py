@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Indices
 from ..compiled import kernel
 from ..geometry.lists import counting, filled, join, root
-from ..geometry.vectors import add_to_row, row, scale, weights_in
+from ..geometry.vectors import add_to_row, cross, dot, row, scale, sub, weights_in
 from .copies import copy_elements, copy_nodes, measure_elements
 from .tissue import CELLS, Tissue
 
@@ -46,7 +46,7 @@ class Lattice:
         """Bring the copies up to date after the tissue of the changed elements was split or wounded."""
         parents = copy_elements(self.tissue, changed)
         self.add_elements(parents, self.elements[parents])
-        self.separate_nodes(np.pad(changed, (0, len(parents)), constant_values=True))
+        self.separate_nodes(np.concatenate([changed, np.ones(len(parents), bool)]))
 
     @contextmanager
     def losing_tissue(self, changed: Flags) -> Iterator[None]:
@@ -70,11 +70,14 @@ class Lattice:
     def add_elements(self, parents: Indices, corners: Indices) -> None:
         """Append elements (k, 4) that have taken cells from `parents` (k,), and share out the parents' tissue."""
         count = len(self.elements)
+        if len(parents) == 0:
+            return
         origins = np.concatenate([np.arange(count), parents])
         self.elements = np.vstack([self.elements, corners])
-        self.volumes, self.centres = self.volumes[origins], self.centres[origins]
-        self.attributes = {name: values[origins] for name, values in self.attributes.items()}
-        chosen = np.isin(origins, parents)
+        self.volumes, self.centres = _with_copies(self.volumes, parents), _with_copies(self.centres, parents)
+        self.attributes = {name: _with_copies(values, parents) for name, values in self.attributes.items()}
+        chosen = np.arange(len(origins)) >= count
+        chosen[parents] = True
         before = self.volumes[chosen]
         self.measure(chosen)
         # Scaling to the parent keeps the mass exact, whatever rounding or overlap does to the parts.
@@ -83,9 +86,7 @@ class Lattice:
 
     def separate_nodes(self, changed: Flags) -> None:
         """Copy those nodes of the changed elements that the tissue no longer holds together."""
-        loosened = np.zeros(len(self.nodes), bool)
-        loosened[self.elements[changed]] = True
-        nearby = loosened[self.elements].any(axis=1)
+        loosened, nearby = _around(self.elements, changed, len(self.nodes))
         parents = copy_nodes(self.tissue, self.elements, nearby, loosened)
         self.add_nodes(np.stack([parents, parents], axis=1))
         self.revision += 1
@@ -99,7 +100,8 @@ class Lattice:
 
     def measure(self, chosen: Flags) -> None:
         """Take the volume and centre of the chosen elements from their cells."""
-        volumes, moments = (values[chosen] for values in measure_elements(self.tissue, chosen, self.tidy))
+        measured, chosen = measure_elements(self.tissue, chosen, self.tidy), np.flatnonzero(chosen)
+        volumes, moments = measured[0][chosen], measured[1][chosen]
         corners, whole = self.nodes[self.elements[chosen]], self.capacities(chosen)
         least = LEAST_SHARE * whole
         self.volumes[chosen] = volumes.clip(least, whole)
@@ -110,7 +112,7 @@ class Lattice:
     def capacities(self, chosen: Flags | Indices) -> Floats:
         """The whole volume of the chosen elements, tissue or not."""
         corners = self.nodes[self.elements[chosen]]
-        return np.linalg.det(corners[:, 1:] - corners[:, :1]) / 6
+        return _capacities(corners)
 
     def extended(self, values: Floats) -> Floats:
         """Values (k, ...) at the nodes that there once were, carried on to the nodes added since."""
@@ -133,6 +135,31 @@ class Lattice:
         if self._pieces[0] != self.revision:
             self._pieces = self.revision, _pieces(self.elements, len(self.nodes))
         return self._pieces[1]
+
+
+def _with_copies(values: Floats, parents: Indices) -> Floats:
+    return np.concatenate([values, values[parents]])
+
+
+@kernel
+def _around(elements: Indices, changed: Flags, count: int) -> tuple[Flags, Flags]:
+    """The nodes of the changed elements, and the elements at those."""
+    nodes, nearby = np.zeros(count, np.bool_), np.empty(len(elements), np.bool_)
+    for e in range(len(elements)):
+        for corner in range(4 if changed[e] else 0):
+            nodes[elements[e, corner]] = True
+    for e in range(len(elements)):
+        nearby[e] = nodes[elements[e, 0]] | nodes[elements[e, 1]] | nodes[elements[e, 2]] | nodes[elements[e, 3]]
+    return nodes, nearby
+
+
+@kernel
+def _capacities(corners: Floats) -> Floats:
+    volumes = np.empty(len(corners))
+    for e in range(len(corners)):
+        a, b, c, d = row(corners[e], 0), row(corners[e], 1), row(corners[e], 2), row(corners[e], 3)
+        volumes[e] = dot(sub(b, a), cross(sub(c, a), sub(d, a))) / 6
+    return volumes
 
 
 @kernel

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Vector
+from ..borrowing import borrowed
 from ..compiled import inner, kernel, leaf
 from ..geometry.box_tree import STACK_SIZE, BoxTree, box_tree, next_near, tree_of
 from ..geometry.lists import filled, grouped
@@ -63,6 +64,7 @@ def _near_box(elements: Indices, positions: Floats, low: Floats, high: Floats) -
 @kernel
 def held_by(t: Tissue, owners: Indices, count: int, elements: Indices, points: Floats) -> Flags:
     """Whether each rest position lies in the tissue of its own element. owners: of each cell; count: of elements."""
+    t = borrowed(t)
     cells, starts = grouped(owners, count)
     inside = np.empty(len(points), np.bool_)
     for i in range(len(points)):
@@ -96,6 +98,7 @@ def _find_deformed(
     points: Floats,
     reach: float,
 ) -> tuple[Indices, Floats]:
+    t = borrowed(t)
     cells, starts = grouped(owners, len(elements))
     found, places, stack = filled(len(points), -1), np.full((len(points), 3), np.nan), np.empty(STACK_SIZE, np.int64)
     for i in range(len(points)):
@@ -116,6 +119,7 @@ def _find_deformed(
 
 @kernel
 def _boxes(t: Tissue, cells: Indices) -> tuple[Floats, Floats]:
+    t = borrowed(t)
     lows, highs = np.empty((len(cells), 3)), np.empty((len(cells), 3))
     for i in range(len(cells)):
         low, high = cell_box(t, cells[i])
@@ -140,6 +144,7 @@ def _distance_to_faces(t: Tissue, cell: int, point: Vector) -> float:
 
 @kernel
 def _find(t: Tissue, cells: Indices, tree: BoxTree, points: Floats, reach: float) -> Indices:
+    t = borrowed(t)
     elements, stack = np.empty(len(points), np.int64), np.empty(STACK_SIZE, np.int64)
     for i in range(len(points)):
         point = _nudged(row(points, i), tree)

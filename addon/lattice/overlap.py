@@ -8,6 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Vector
+from ..borrowing import borrowed
 from ..compiled import inner, kernel, leaf
 from ..geometry.lists import counting, grouped, join, order_of, root
 from ..geometry.vectors import HIGHEST, LOWEST, add, lower, mix, set_row, sub, upper
@@ -113,8 +114,10 @@ def tie_cells(t: Tissue, owners: Indices, owner_count: int, clinging: Flags, gap
     """Merge the cells in one tetrahedron that belong to different shells and come within `gap` of each other.
 
     owners: the tetrahedron of each cell, or -1. A cell marked in `clinging` merges with any other there.
+    With a gap of zero, only those merge.
     A cell that is merged away is left with no faces and no element.
     """
+    t = borrowed(t)
     members, starts = grouped(owners, owner_count)
     sets = counting(t.counts[CELLS])
     for owner in range(owner_count):
@@ -124,7 +127,7 @@ def tie_cells(t: Tissue, owners: Indices, owner_count: int, clinging: Flags, gap
                 if root(sets, a) == root(sets, b):
                     continue
                 strangers = t.faces[t.cells[a].half >> 1].shell != t.faces[t.cells[b].half >> 1].shell
-                if clinging[a] or clinging[b] or (strangers and _touch(t, a, b, gap)):
+                if clinging[a] or clinging[b] or (strangers and gap > 0 and _touch(t, a, b, gap)):
                     join(sets, a, b)
     for cell in range(len(sets)):
         keeper = root(sets, cell)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
+from ..borrowing import borrowed
 from ..compiled import kernel
 from ..geometry.lists import filled
 from ..geometry.vectors import cross, dot, sub, unit, weights_in
@@ -43,6 +44,7 @@ class Patch:
 @kernel
 def faces_among(t: Tissue, candidates: Flags, picked: Flags) -> Flags:
     """Those candidate faces of the tissue whose vertices are all picked."""
+    t = borrowed(t)
     chosen = candidates.copy()
     for face in range(len(chosen)):
         if chosen[face]:
@@ -55,6 +57,7 @@ def faces_among(t: Tissue, candidates: Flags, picked: Flags) -> Flags:
 def _integrate(
     t: Tissue, chosen: Flags, known: int, nodes: Floats, elements: Indices
 ) -> tuple[Indices, Floats, Floats]:
+    t = borrowed(t)
     for face in range(known, len(chosen)):
         chosen[face] = t.faces[face].parent >= 0 and chosen[t.faces[face].parent]
     slots, under, count = filled(len(elements), -1), np.empty(len(elements), np.int64), 0

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Indices
 from ..geometry.solid import Solid
+from .bulk import bulk_of
 from .copies import copy_elements
 from .dicing import dice
 from .grid import PER_CUBE, Grid, grid_for
@@ -20,10 +21,10 @@ ATTEMPTS = 6
 
 def tetrahedralize(solid: Solid, budget: int) -> Lattice:
     """A lattice of about `budget` elements. The count is estimated, then corrected by trial."""
-    target, tried = float(budget), set()
+    target, tried, bulk = float(budget), set(), bulk_of(solid)
     best: Lattice | None = None
     for _ in range(ATTEMPTS):
-        grid, estimate = grid_for(solid, target)
+        grid, estimate = grid_for(solid, bulk, target)
         if tuple(grid.shape) in tried:
             break
         tried.add(tuple(grid.shape))
@@ -42,17 +43,22 @@ def _on_grid(solid: Solid, grid: Grid, expected: int) -> Lattice:
     nodes, tets, owners = grid.tetrahedra(cubes, sides)
     elements, size = tissue.cells["element"][: tissue.counts[CELLS]], grid.element_size
 
-    def tied(clinging: Flags) -> Lattice:
+    def tied(clinging: Flags, gap: float, exactly: bool) -> Lattice:
         elements[:] = np.where(elements >= 0, owners, -1)
-        if len(solid.volumes) > 1 or clinging.any():
-            tie_cells(tissue, elements.astype(np.int64), len(tets), clinging, TOUCHING * size)
-        return _lattice(tissue, nodes, tets, size, solid.tidy)
+        if (len(solid.volumes) > 1 and gap > 0) or clinging.any():
+            tie_cells(tissue, elements.astype(np.int64), len(tets), clinging, gap)
+        return _lattice(tissue, nodes, tets, size, solid.tidy or not exactly)
 
-    lattice = tied(np.zeros(len(owners), bool))
+    lattice = tied(np.zeros(len(owners), bool), TOUCHING * size, False)
     # A loose bit that is smaller than an element is debris in the mesh. It would only fall out.
     pieces = lattice.pieces()[lattice.elements[:, 0]]
     crumbs = (np.bincount(pieces, lattice.volumes) < size**3 / PER_CUBE)[pieces]
-    return tied(crumbs[elements] & (elements >= 0)) if crumbs.any() and not crumbs.all() else lattice
+    if crumbs.any() and not crumbs.all():
+        return tied(crumbs[elements] & (elements >= 0), 0.0, True)
+    if not solid.tidy:
+        lattice.tidy = False
+        lattice.measure(np.ones(len(pieces), bool))
+    return lattice
 
 
 def _lattice(tissue: Tissue, nodes: Floats, tets: Indices, size: float, tidy: bool) -> Lattice:

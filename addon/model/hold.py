@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..lattice.bisection import element_limit, refine_near
 from ..lattice.lattice import Lattice
 from ..lattice.tissue import places_of
 from ..solver.anchors import FIRMNESS, FIRMNESS_INSIDE, Anchor, pull
-from ..solver.body import Body
+from ..solver.body import SHARES, Body
 from .loads import area_of
 from .selection import Selection
 
@@ -46,7 +47,8 @@ class Hold:
         self.displacement, self.transform, self.pivot = displacement, np.eye(3), np.zeros(3)
         self.name = ""
         self._gripped: tuple[int, Indices, Floats] | None = None
-        self._reaction = np.zeros(3)
+        self._anchor: tuple[object, tuple[object, ...], Anchor] | None = None
+        self._ended: tuple[Anchor, Indices, Floats] | None = None
 
     @property
     def axes(self) -> str:
@@ -56,31 +58,44 @@ class Hold:
     @property
     def reaction(self) -> Floats:
         """The force that the hold put on the tissue at the end of the last `step` or `settle`, (3,), in N."""
-        return self._reaction.copy()
+        if self._ended is None:
+            return np.zeros(3)
+        gradient = np.zeros(self._ended[2].shape)
+        pull(*self._ended, gradient)
+        return -gradient.sum(axis=0)
 
     def anchor(self) -> Anchor:
         """The hold as the solver sees it."""
-        lattice, (elements, stiffness) = self._body.lattice, self._springs()
-        nodes = lattice.elements[elements]
-        targets = (
-            np.einsum("ij,kaj->kai", self.transform - np.eye(3), lattice.nodes[nodes] - self.pivot) + self.displacement
-        )
-        if self._body.slip is not None:
-            self._body.slip = lattice.extended(self._body.slip)
-            targets -= self._body.slip[nodes]
-        return Anchor(elements, stiffness, targets, np.array([float(axis in self._axes) for axis in "xyz"]), self.firm)
+        body, lattice = self._body, self._body.lattice
+        if body.slip is not None:
+            body.slip = lattice.extended(body.slip)
+        pose = self.displacement.tobytes(), self.transform.tobytes(), self.pivot.tobytes()
+        key, sources = (lattice.revision, self._firmness(), *pose), (body.slip, lattice.attributes.get(SHARES))
+        if self._anchor is None or self._anchor[0] != key or not all(map(operator.is_, self._anchor[1], sources)):
+            self._anchor = key, sources, self._made_anchor()
+        return self._anchor[2]
 
     def record(self, anchor: Anchor) -> None:
-        """Note the reaction of `anchor` in the body's present state."""
-        gradient = np.zeros_like(self._body.lattice.nodes)
-        pull(anchor, self._body.newton.mesh.elements, self._body.state.displacement, gradient)
-        self._reaction = -gradient.sum(axis=0)
+        """Note the body's present state, for the reaction of `anchor`."""
+        self._ended = anchor, self._body.newton.mesh.elements, self._body.state.displacement
 
     def points_inside_elements(self) -> Floats:
         """The middle of the held faces in each element that they pass through, at rest, (k, 3)."""
         lattice, (elements, products, on_a_face) = self._body.lattice, self._faces()
         weights = products[~on_a_face].sum(axis=2)
         return lattice.interpolate(lattice.nodes, elements[~on_a_face], weights / weights.sum(axis=1, keepdims=True))
+
+    def _made_anchor(self) -> Anchor:
+        lattice, (elements, stiffness) = self._body.lattice, self._springs()
+        nodes = lattice.elements[elements]
+        targets = (lattice.nodes[nodes] - self.pivot) @ (self.transform - np.eye(3)).T + self.displacement
+        if self._body.slip is not None:
+            targets -= self._body.slip[nodes]
+        return Anchor(elements, stiffness, targets, np.array([float(axis in self._axes) for axis in "xyz"]), self.firm)
+
+    def _firmness(self) -> object:
+        """What the springs' stiffness follows."""
+        return tuple(self._body.laws)
 
     def _springs(self) -> tuple[Indices, Floats]:
         body = self._body
@@ -140,6 +155,9 @@ class Support(Hold):
     @stiffness.setter
     def stiffness(self, value: float) -> None:
         self._stiffness = positive(value, "The support's stiffness", "N/m")
+
+    def _firmness(self) -> object:
+        return self._stiffness
 
     def _springs(self) -> tuple[Indices, Floats]:
         elements, products, _ = self._faces()

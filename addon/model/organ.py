@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Indices
 from ..checks import Amount, coordinates, number, positive
 from ..contact.encounter import Toucher
-from ..cutting.lineage import Lineage, trace
+from ..cutting.lineage import Lineage, Tracer
 from ..cutting.skin import Skin, Skinner
 from ..errors import OrganCutError
 from ..geometry.box_tree import BoxTree, tree_of
@@ -86,7 +86,7 @@ class Organ:
         self._skinner = Skinner(surface, solid, self._lattice)
         self._derived: dict[str, tuple[int, Any]] = {}
         self.body = Body(self._lattice, material, density)  # the solver's view; not part of the stable interface
-        self.toucher = Toucher(self.body)  # nor is this
+        self.toucher = Toucher(self.body, solid.convex)  # nor is this
         self.damping = damping
         self.holds: list[Hold] = []  # supports too. Remove one to let go.
         self.loads: list[Load | Pressure] = []
@@ -174,7 +174,7 @@ class Organ:
     @property
     def lineage(self) -> Lineage:
         """Where each face and vertex of `surface` came from."""
-        return self._kept("lineage", lambda: trace(self._skin(), self._skinner.surface, self._face_tree))
+        return self._kept("lineage", lambda: self._tracer.trace(self._skin()))
 
     def vertex_weights(self) -> tuple[Indices, Floats]:
         """The element (n,) that each vertex of `surface` rides in, and the weights (n, 4) of its nodes."""
@@ -301,6 +301,10 @@ class Organ:
 
     def _skin(self) -> Skin:
         return self._kept("skin", self._skinner.derive)
+
+    @cached_property
+    def _tracer(self) -> Tracer:
+        return Tracer(self._skinner.surface, self._face_tree)
 
     @cached_property
     def _face_tree(self) -> BoxTree:

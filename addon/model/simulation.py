@@ -14,19 +14,20 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..checks import Coordinates, positive
 from ..contact.edge import Edge
-from ..contact.encounter import SETTLING, STEPPING, Encounter, Engaged, Patience, pair_name
+from ..contact.encounter import SETTLING, STEPPING, Encounter, Engaged, Patience, Solitude, pair_name
 from ..contact.maps import ContactMap, contact_map
 from ..contact.springs import Pair, add_tool_forces
 from ..cutting.burn import burn
-from ..cutting.fronts import LIVE, STATIC, refine_fronts
+from ..cutting.fronts import STATIC, LiveRefiner, refine_fronts
 from ..cutting.stroke import TOLERANCE, Stroke
 from ..errors import OrganCutError
 from ..solver.dynamics import advance
 from ..solver.group import Group
 from ..solver.leash import Leash
 from ..solver.loads import Loading
-from ..solver.newton import Report
+from ..solver.problem import Report
 from ..solver.statics import settle
+from ..stopwatch import CUTTING, SOLVER, Stopwatch
 from .groups import neighbours
 from .hold import refine_holds
 from .organ import Organ
@@ -34,7 +35,7 @@ from .recording import Recording
 from .tool import Engagement, Tool, checked_pose
 
 OPEN_STROKES = 8  # how many strokes of `cut` may be under way at once, and each still be gone on with
-Solve = tuple[Group, Loading, Encounter]
+Solve = tuple[Group, Loading, Encounter | Solitude]
 
 
 class Simulation:
@@ -48,6 +49,7 @@ class Simulation:
         self.gravity = gravity
         self.time = 0.0  # in s
         self.report = Report()  # of the last `step` or `settle`
+        self.stopwatch = Stopwatch()  # its `seconds` say where the time of the last `step` went
         self.recordings: list[Recording] = []  # remove one to stop it
         self._engagements: dict[tuple[Tool, Organ], Engagement] = {}
         self._groups: dict[tuple[Organ, ...], Group] = {}
@@ -55,25 +57,29 @@ class Simulation:
         self._unused_names = count(1)
         self._last_parts: list[Engaged] = []
         self._open_strokes: list[tuple[Floats, dict[Organ, Stroke]]] = []
-        self._refined: dict[Organ, tuple[int, int]] = {}
+        self._refiners: WeakKeyDictionary[Organ, LiveRefiner] = WeakKeyDictionary()
 
     def step(self, dt: float = 1 / 60) -> None:
         """One implicit step of `dt` seconds, in which holds and tools travel to their new places."""
         dt = positive(dt, "The time step", "s")
         if not 1e-9 <= dt <= 1e6:
             raise OrganCutError(f"The time step is {dt:g} s. Give one from 1e-9 to 1e6 s; 1/60 s is usual.")
-        self._engage()
-        self._prestress()
-        for organ in self.organs:
-            self._refine_live(organ)
-        loadings, parts = self._loadings(), self._parts()
-        members = neighbours(self.organs, loadings, [engaged.part for engaged in parts], dt)
-        solves = self._solves(members, loadings, parts, STEPPING)
-        with self._all_or_nothing():
-            reports = [advance(*solve, dt) for solve in solves]
-        self.time += dt
-        self._conclude(loadings, solves, reports)
-        self._move_tools(self.tools)
+        watch = self.stopwatch = Stopwatch()
+        with watch(CUTTING):
+            self._engage()
+            self._prestress()
+            for organ in self.organs:
+                self._refine_live(organ)
+        with watch(SOLVER):
+            loadings, parts = self._loadings(), self._parts()
+            members = neighbours(self.organs, loadings, [engaged.part for engaged in parts], dt)
+            solves = self._solves(members, loadings, parts, STEPPING)
+            with self._all_or_nothing():
+                reports = [advance(*solve, dt) for solve in solves]
+            self.time += dt
+            self._conclude(loadings, solves, reports)
+        with watch(CUTTING):
+            self._move_tools(self.tools)
 
     def settle(self) -> None:
         """Go to static equilibrium. A scalpel or a cautery that was moved first acts on the present shape, with no
@@ -200,7 +206,9 @@ class Simulation:
             groups[organs] = group = self._groups.get(organs) or Group([organ.body for organ in organs])
             group.update()
             touchers = [organ.toucher for organ in organs]
-            encounter = Encounter(group, touchers, [part for part in parts if part.toucher in touchers], patience)
+            own = [part for part in parts if part.toucher in touchers]
+            alone = patience is STEPPING and len(touchers) == 1 and not own and not touchers[0].may_touch_itself()
+            encounter = Solitude(touchers[0]) if alone else Encounter(group, touchers, own, patience, self.stopwatch)
             solves.append((group, group.loading([loadings[number] for number in numbers]), encounter))
         self._groups = groups
         return solves
@@ -209,26 +217,22 @@ class Simulation:
         forces = np.zeros((len(self.tools), 4))
         for _, _, encounter in solves:
             encounter.conclude()
-            add_tool_forces(encounter.contacts, forces)
+            if self.tools:
+                add_tool_forces(encounter.contacts, forces)
         for tool, felt in zip(self.tools, forces, strict=True):
             tool.feel(felt[:3], float(felt[3]))
         for organ, loading in zip(self.organs, loadings, strict=True):
             organ.body.carry_dust()
             for hold, anchor in zip(organ.holds, loading.anchors, strict=True):
                 hold.record(anchor)
-        self.report = sum(reports, Report())
+        self.report = sum(reports[1:], reports[0])
         for recording in self.recordings:
             recording.note(self.time)
 
     def _refine_live(self, organ: Organ) -> None:
-        """A front at a blade is left alone: refining there would refine the whole wound, as the blade moves on."""
         edges = [engagement.blade for (_, engaged), engagement in self._engagements.items() if engaged is organ]
         edges += [strokes[organ].blade for _, strokes in self._open_strokes[-1:] if organ in strokes]
-        blades = [edge for edge in edges if edge is not None]
-        state = (organ.body.lattice.wound_count, len(blades))
-        if self._refined.get(organ, (0, 0)) != state:
-            refine_fronts(organ.body.lattice, LIVE, organ.body.positions, blades)
-            self._refined[organ] = state
+        self._refiners.setdefault(organ, LiveRefiner()).refine(organ.body, [edge for edge in edges if edge is not None])
 
     def _engage(self) -> None:
         organs, tools = _organs(self.organs), _members(self.tools, Tool, "tool")

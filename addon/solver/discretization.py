@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -98,6 +99,21 @@ def columns_of(mesh: Discretization, displacement: Floats, e: int) -> Matrix3:
         slope = row_of(mesh.slopes, e, corner)
         x, y, z = add(x, scale(move, slope[0])), add(y, scale(move, slope[1])), add(z, scale(move, slope[2]))
     return x, y, z
+
+
+@arithmetic
+def edge_change(mesh: Discretization, before: Floats, after: Floats) -> float:
+    """The most that any edge has turned or stretched between two displacements, over its length at rest."""
+    most = 0.0
+    for node in range(len(before)):
+        here, move = row(mesh.nodes, node), sub(row(after, node), row(before, node))
+        for block in range(mesh.starts[node] + 1, mesh.starts[node + 1]):
+            other = mesh.columns[block]
+            if other < node:
+                edge, change = sub(row(mesh.nodes, other), here), sub(sub(row(after, other), row(before, other)), move)
+                if not dot(change, change) <= most * dot(edge, edge):
+                    most = dot(change, change) / dot(edge, edge)
+    return math.sqrt(most)
 
 
 @kernel

@@ -16,7 +16,8 @@ from .body import State
 from .contacts import acting, compression, ends_of, measure
 from .group import Group
 from .loads import Loading
-from .newton import FORCING, JOLTED, Newton, Point, Problem, Report
+from .newton import FORCING, JOLTED, Newton
+from .problem import Point, Problem, Report
 from .recovery import is_worth_untangling, untangle
 from .touch import Touch
 
@@ -94,11 +95,11 @@ def _step(
         return displacement + (shifts * flying)[group.pieces]
 
     group.recall(dt)
-    problem = Problem(loading, inertia, free, tolerance, MOST_ITERATIONS, MOST_LINEAR_ITERATIONS, touch)
+    problem = Problem(loading, inertia, free, tolerance, MOST_ITERATIONS, MOST_LINEAR_ITERATIONS, touch, lagging=True)
     # Going on with the last acceleration carries over what the last solve found, and what it left undone.
     boldest = in_flight(onward, lambda: touch.pressed_nodes)
     contacts = touch.begin(state.displacement, boldest, *way)
-    depth = measure(contacts, boldest) - DEEPEST * group.element_size
+    depth = measure(contacts, boldest) - DEEPEST * group.element_size if len(contacts) else 0.0
     if depth > 0 and way[1] - way[0] > LEAST_SHARE / 2:
         still = state.displacement
         if depth > measure(touch.begin(still, still, way[0], way[0]), still):
@@ -110,7 +111,8 @@ def _step(
     end, report = newton.minimize(problem, start, JOLTED if start.held_energy > start.energy / 2 else FORCING)
     if math.isfinite(end.energy) and is_worth_untangling(group, end):
         end, report = untangle(group, problem, end, report)
-    measure(end.contacts, end.displacement)
+    if len(end.contacts):
+        measure(end.contacts, end.displacement)
     return end, in_flight(end.displacement, lambda: ends_of(end.contacts, acting(end.contacts))), report
 
 
@@ -158,7 +160,7 @@ def _extrapolate(
 
 @arithmetic
 def _motion(inertia: Floats, start: Floats, free: Floats, end: Floats) -> tuple[float, float]:
-    """Weighted sums of squares: of the lesser of the way moved and the way hindered, and of the latter by all inertia."""
+    """Squares weighted by inertia: the lesser of the ways moved and hindered; and the latter times all inertia."""
     lesser = hindered = total = 0.0
     for node in range(len(inertia)):
         moved, kept = sub(row(end, node), row(start, node)), sub(row(end, node), row(free, node))

@@ -43,14 +43,15 @@ class Elasticity:
         """The first Piola-Kirchhoff stress there, (k, 3, 3), in Pa."""
         return self._response.stresses
 
-    def evaluate(self, displacement: Floats, gradient: Floats, terms: Floats, team: Team = ALONE) -> float:
-        """The energy in J at a displacement (n, 3). Its gradient (n, 3) is added to `gradient`.
+    def evaluate(self, displacement: Floats, gradient: Floats, terms: Floats, team: Team = ALONE) -> tuple[float, bool]:
+        """The energy in J at a displacement (n, 3), and whether an element may be inside out.
 
-        terms (3, n) is filled in: around each node, the energy per volume of its swelling, the tension and the stiffness.
+        The gradient (n, 3) is added to `gradient`. terms (3, n) is filled in: around each node, the energy per volume
+        of its swelling, the tension and the stiffness.
         """
         if self.memory is None and self._plain is not None:
             return neo_hookean.evaluate(self.mesh, self._plain, displacement, gradient, terms, team)
-        return self.examine(displacement, gradient, terms)
+        return self.examine(displacement, gradient, terms), True
 
     def examine(self, displacement: Floats, gradient: Floats | None = None, terms: Floats | None = None) -> float:
         """As `evaluate`, and keep `gradients` and `stresses`."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -33,6 +34,7 @@ class Group:
     def __init__(self, bodies: Sequence[Body]) -> None:
         self.bodies = list(bodies)
         self._whole: _Whole | None = None
+        self._unheld: tuple[Sequence[object], Flags] = ((), np.empty((0, 3), bool))
         self.update()
 
     def update(self) -> None:
@@ -106,10 +108,13 @@ class Group:
 
     def unheld(self, loading: Loading) -> Flags:
         """(pieces, 3): the axes along which no hold keeps each piece from moving as a whole."""
-        free = np.ones((self.pieces.max() + 1, 3), bool)
-        for anchor in loading.anchors:
-            free[self.pieces[self.newton.mesh.elements[anchor.elements, 0]]] &= anchor.axes == 0
-        return free
+        sources = [self.pieces, *loading.anchors]
+        if len(sources) != len(self._unheld[0]) or not all(map(operator.is_, sources, self._unheld[0])):
+            free = np.ones((self.pieces.max() + 1, 3), bool)
+            for anchor in loading.anchors:
+                free[self.pieces[self.newton.mesh.elements[anchor.elements, 0]]] &= anchor.axes == 0
+            self._unheld = sources, free
+        return self._unheld[1]
 
     def _join(self, members: tuple[Newton, ...]) -> _Whole:
         bodies, lattices = self.bodies, [body.lattice for body in self.bodies]

@@ -30,8 +30,10 @@ class Work(NamedTuple):
 
 
 def work_for(nodes: int, precision: Any) -> Work:
-    diagonals = rows_of_four((2, nodes, 3), np.float64)
-    return Work(rows_of_four((6, nodes), precision), rows_of_four((nodes, 3), precision), *diagonals, np.empty(SLICES))
+    diagonal, linked = rows_of_four((2, nodes, 3), np.float64)
+    return Work(
+        rows_of_four((6, nodes), precision), rows_of_four((nodes, 3), precision), diagonal, linked, np.empty(SLICES)
+    )
 
 
 @arithmetic
@@ -130,7 +132,7 @@ def _advance(part: int, parts: int, work: Work, coarse: Coarse, length: float) -
 
 @arithmetic
 def _precondition(work: Work, coarse: Coarse, length: float, team: Team) -> float:
-    """After `_advance`: the residual times its estimated solution. The coarse part of that is left in the first share."""
+    """`_advance`. Returns the residual times its estimated solution, whose coarse part is left in the first share."""
     together(_advance, team, (work, coarse, length))
     flat, count, total = coarse.work, coarse.shares.shape[1], 0.0
     for parent in range(3 * count):

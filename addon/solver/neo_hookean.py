@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..compiled import arithmetic, kernel, leaf
 from ..geometry.vectors import cross, dot
 from ..lanes import (
@@ -29,7 +29,7 @@ from ..lanes import (
     with_last,
 )
 from ..materials.tensors import SMALL_VOLUME, half_log_squared, log_volume, row_of
-from ..threads import Team, share_of, together
+from ..threads import MOST_THREADS, Team, share_of, together
 from .discretization import Discretization
 from .matrix import Matrix
 
@@ -41,12 +41,13 @@ class Plain(NamedTuple):
     lame: float  # λ, in Pa
     laplacian: Floats  # (blocks,) in m
     densities: Floats  # (m,) one over six times the volume of each element, in 1/m³
+    inverted: Flags  # (MOST_THREADS,) whether each thread last met an element that is inside out
     nodal: Floats  # (3, n, 4): rest positions; displacements; and forces with energies
 
 
 def plain_of(mesh: Discretization, shear: float, lame: float) -> Plain:
     nodal = rows_of_four((3, len(mesh.nodes)), np.float64)
-    return Plain(shear, lame, *_laplacian(mesh, nodal), nodal)
+    return Plain(shear, lame, *_laplacian(mesh, nodal), np.zeros(MOST_THREADS, bool), nodal)
 
 
 @kernel
@@ -112,7 +113,7 @@ def _displace(nodal: Floats, displacement: Floats) -> None:
 @arithmetic
 def evaluate(
     mesh: Discretization, plain: Plain, displacement: Floats, gradient: Floats, terms: Floats, team: Team
-) -> float:
+) -> tuple[float, bool]:
     """As `Elasticity.evaluate`."""
     _displace(plain.nodal, displacement)
     together(_swell, team, (mesh, plain, terms))
@@ -120,7 +121,10 @@ def evaluate(
     energy = 0.0
     for node in range(len(displacement)):
         energy += plain.nodal[SUMS, node, 3]
-    return energy
+    inverted = False
+    for part in range(team[1]):
+        inverted |= plain.inverted[part]
+    return energy, inverted
 
 
 @leaf
@@ -129,10 +133,13 @@ def _swell(part: int, parts: int, mesh: Discretization, plain: Plain, terms: Flo
     first, end = share_of(count, part, parts)
     for node in range(first, end):
         terms[0, node] = terms[1, node] = 0.0
+    plain.inverted[part] = False
     for e in range(len(mesh.elements)):
         if _meets(mesh, e, first, end):
             u, v, w = _edges(mesh, nodal, e)
             ratio = sum_of(u * crossed(v, w)) * plain.densities[e]
+            if ratio < 0:
+                plain.inverted[part] = True
             for corner in range(4):
                 if _has(first, end, mesh.elements[e, corner]):
                     terms[1, mesh.elements[e, corner]] += mesh.shares[e, corner] * (ratio - 1)

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -14,106 +13,26 @@ from ..compiled import arithmetic
 from ..threads import ALONE, team_for
 from .anchors import FIRMNESS, add_stiffness, pull
 from .coarse_space import Space
-from .contacts import NO_CONTACTS, compression, press
-from .discretization import Discretization
+from .contacts import NO_CONTACTS
+from .discretization import Discretization, edge_change
 from .elasticity import Elasticity
 from .linear import sum_of_products
-from .loads import Loading, add_pressure_stiffness
+from .loads import add_pressure_stiffness
 from .matrix import add_inertia, add_pressures, clear, tensions_of
+from .problem import Point, Problem, Report
 from .system import System
-from .touch import Touch
 
 FORCING = 0.03  # each linear solve cuts the residual to this share, unless the tolerance comes first
 JOLTED = FORCING / math.sqrt(FIRMNESS)  # the same after a hold has moved, whose residual dwarfs the tissue's
 COARSE_LIFE = 12  # linear solves that one coarse factorization serves
+TRUSTED = 3  # iterations. A solve that takes more gets a new Hessian for each.
 LEAST_CAUTION, MOST_CAUTION = 0.02, 1e4
-RIPE = 0.3  # the error of the contacts' pushes at which friction is set from them
+STALE = 0.05  # the turn or strain, times the root of the bulk over the shear modulus, for which a Hessian serves
 ROUNDING = 1e-14  # of the energy at unit strain: a smaller change of energy can't be seen
 STRAIN_NOISE = 1e-13  # the rounding of the strain, for each element's width that the tissue has moved
 # The matrix is in single precision where inertia is at least this share of its diagonal, and so hides the rounding.
 HEAVY = 1e-5
 ROUNDED = 4.0  # epsilons of the diagonal, which are added where inertia does not hide it, as in a speck of tissue
-
-
-@dataclass(frozen=True)
-class Report:
-    """How a solve went. `residual` is the error left, in multiples of the tolerance."""
-
-    converged: bool = True
-    iterations: int = 0
-    linear_iterations: int = 0
-    residual: float = 0.0
-
-    def __add__(self, other: Report) -> Report:
-        """Of two separate solves."""
-        return Report(
-            self.converged and other.converged,
-            self.iterations + other.iterations,
-            self.linear_iterations + other.linear_iterations,
-            max(self.residual, other.residual),
-        )
-
-    def then(self, other: Report) -> Report:
-        """Of a solve that went on from this one."""
-        return Report(
-            other.converged,
-            self.iterations + other.iterations,
-            self.linear_iterations + other.linear_iterations,
-            other.residual,
-        )
-
-
-@dataclass(frozen=True)
-class Problem:
-    """Minimize the stored energy + ½ inertia |u - free|², less the work of the loading. Its gravity is not used."""
-
-    loading: Loading
-    inertia: Floats  # (n,) in N/m
-    free: Floats  # (n, 3) in m
-    tolerance: Callable[[Point], float]  # in J
-    most_iterations: int
-    most_linear_iterations: int
-    touch: Touch | None = None  # without it, the contacts stay as they are
-
-
-class Point(NamedTuple):
-    """A displacement with its energies in J. A pressure may have no energy, so the loads' work comes from `outer`."""
-
-    displacement: Floats
-    energy: float
-    stored_energy: float
-    held_energy: float  # in the anchors
-    outer: Floats | None  # the forces of the loads
-    gradient: Floats  # all that is out of balance
-    terms: Floats  # (materials, 3, n): see Elasticity.evaluate
-    contacts: Records
-    untouched_energy: float  # without the contacts
-    untouched_gradient: Floats
-    meant: Floats | None = None  # (materials, n): tensions for the Hessian, in place of its own
-
-    def touching(self, contacts: Records) -> Point:
-        """The same displacement, with other contacts."""
-        if contacts is self.contacts or len(contacts) == len(self.contacts) == 0:
-            return self
-        gradient = self.untouched_gradient.copy()
-        energy = self.untouched_energy + press(contacts, self.displacement, gradient)
-        return self._replace(energy=energy, gradient=gradient, contacts=contacts)
-
-    def is_ripe(self, error: float, tolerance: float) -> bool:
-        """Whether friction may be set from the pushes. If those are far off, the solve might never recover."""
-        if len(self.contacts) == 0:
-            return False
-        return error <= max(tolerance, RIPE**2 * compression(self.contacts, self.displacement)[0])
-
-    def rise_to(self, other: Point) -> float:
-        """How much higher the total energy is there; infinite if that can't be computed."""
-        rise = other.energy - self.energy
-        if self.outer is not None and other.outer is not None:
-            rise -= (
-                sum_of_products((self.outer + other.outer).ravel(), (other.displacement - self.displacement).ravel())
-                / 2
-            )
-        return math.inf if math.isnan(rise) else rise
 
 
 class Newton:
@@ -127,6 +46,12 @@ class Newton:
             (part.law.shear_modulus + part.law.bulk_modulus) * float(part.mesh.weights.sum()) for part in materials
         )
         self._element_size = element_size
+        self._most_change = STALE / max(
+            math.sqrt(1 + part.law.bulk_modulus / part.law.shear_modulus) for part in materials
+        )
+        self._assembled: tuple[Floats, tuple[object, ...]] | None = None  # where, and for what
+        self._purpose: tuple[object, ...] = ()
+        self._distrusted = False  # a step that it chose had to be shortened
         self._coarse_age, self._inertia = COARSE_LIFE, 0.0
         self._caution = 0.0
         self._team, self._ridge = ALONE, 0.0
@@ -144,19 +69,22 @@ class Newton:
         if loading.forces is not None or loading.pressures:
             outer = loading.outer_forces(self.mesh, displacement)
             gradient -= outer
-        held = 0.0
+        held, inverted = 0.0, False
         for anchor in loading.anchors:
             held += pull(anchor, self.mesh.elements, displacement, gradient)
         stored, terms, self._team = 0.0, np.empty((len(self.materials), 3, count)), team_for(count)
         for index, part in enumerate(self.materials):
-            stored += part.evaluate(displacement, gradient, terms[index], self._team)
+            own, suspect = part.evaluate(displacement, gradient, terms[index], self._team)
+            stored, inverted = stored + own, inverted or suspect
         energy += held + stored
-        point = Point(displacement, energy, stored, held, outer, gradient, terms, NO_CONTACTS, energy, gradient)
+        point = Point(
+            displacement, energy, stored, held, inverted, outer, gradient, terms, NO_CONTACTS, energy, gradient
+        )
         return point.touching(contacts) if len(contacts) else point
 
     def forget(self) -> None:
         """Start the next solve afresh, as after a change to the holds."""
-        self._coarse_age = COARSE_LIFE
+        self._coarse_age, self._assembled = COARSE_LIFE, None
 
     @np.errstate(over="ignore", invalid="ignore")
     def minimize(self, problem: Problem, point: Point, first_forcing: float = FORCING) -> tuple[Point, Report]:
@@ -169,9 +97,10 @@ class Newton:
             self._adapt(inertia)
         self._system.team = self._team
         iterations = linear_iterations = revised = 0
+        purpose = self._purpose = _purpose(problem, inertia)
         noise = self._unit_energy * (STRAIN_NOISE * (1 + farthest / self._element_size)) ** 2
         while True:
-            stale = self._coarse_age >= COARSE_LIFE and iterations == 0
+            stale = iterations == 0 and (self._assembled is None or self._assembled[1] != purpose)
             assembled = stale or not self._system.touch(point.contacts, point.displacement)
             if not math.isfinite(point.energy) or (assembled and not self._prepare(problem, point)):
                 return point, Report(False, iterations, linear_iterations, math.inf)
@@ -184,13 +113,24 @@ class Newton:
             if residual <= 1 or residual == math.inf or iterations == problem.most_iterations:
                 return point, Report(residual <= 1, iterations, linear_iterations, residual)
             target = max(tolerance / 2, error * (FORCING if iterations else first_forcing) ** 2)
-            step, count = self._direction(problem, point, target, assembled)
+            ready = assembled or (problem.lagging and iterations < TRUSTED and self._still_serves(point))
+            step, count = self._direction(problem, point, target, ready)
             lower, more = (None, 0) if step is None else self._search(problem, point, step)
             iterations, linear_iterations = iterations + 1, linear_iterations + count + more
             if lower is None:
                 self.forget()
                 return point, Report(False, iterations, linear_iterations, math.inf)
             point = lower.touching(problem.touch.follow(lower.contacts, lower.displacement)) if problem.touch else lower
+
+    def _still_serves(self, point: Point) -> bool:
+        """Whether the Hessian was assembled near enough to here."""
+        return (
+            self._assembled is not None
+            and not self._distrusted
+            and self._caution == 0
+            and self._coarse_age < COARSE_LIFE
+            and edge_change(self.mesh, self._assembled[0], point.displacement) < self._most_change
+        )
 
     def _adapt(self, inertia: float) -> None:
         """To a length of step that is new."""
@@ -222,6 +162,7 @@ class Newton:
             stale = self._coarse_age >= COARSE_LIFE
             if self._system.prepare(point.contacts, point.displacement, stale):
                 self._coarse_age = 0 if stale else self._coarse_age
+                self._assembled, self._distrusted = (point.displacement, self._purpose), False
                 return True
             self.forget()
             self._take_care()
@@ -272,6 +213,7 @@ class Newton:
             tensions = point.terms[:, 1] + length * meant
             if point.rise_to(trial) <= 1e-4 * length * slope + rounding:
                 return trial._replace(meant=tensions), count
+            self._distrusted = True
             if bend is None and math.isfinite(trial.energy):
                 bend, count = self._bend(problem, (trial.terms[:, 1] - tensions) / length**2, step)
                 length *= 1 if bend.any() else 0.5
@@ -286,6 +228,15 @@ class Newton:
         target = self._system.error(gradient) * FORCING**2
         bend, count, _ = self._system.solve(gradient, target, problem.most_linear_iterations)
         return (bend if (bend * bend).sum() < (step * step).sum() else np.zeros_like(step)), count
+
+
+def _purpose(problem: Problem, inertia: float) -> tuple[object, ...]:
+    """Changes when a Hessian would no longer fit, wherever the tissue is."""
+    holds = (
+        (float(anchor.stiffness[:1].sum()), len(anchor.elements), anchor.axes.tobytes())
+        for anchor in problem.loading.anchors
+    )
+    return float(f"{inertia:.2g}"), *holds
 
 
 @arithmetic

@@ -19,7 +19,8 @@ from .body import Tangle
 from .contacts import ends_of, joined, measure
 from .discretization import Discretization, columns_of
 from .group import Group
-from .newton import JOLTED, Point, Problem, Report
+from .newton import JOLTED
+from .problem import Point, Problem, Report
 
 FULL_ENOUGH = 0.05  # a nearly empty element may be inside out, far from its tissue, and do no harm
 ITERATIONS = 20
@@ -35,7 +36,7 @@ def is_tangled(group: Group, displacement: Floats) -> bool:
 
 def is_worth_untangling(group: Group, point: Point) -> bool:
     """Called once a step. Tissue that is kept crushed is not tried again and again."""
-    if is_tangled(group, point.displacement):
+    if point.may_be_inverted and is_tangled(group, point.displacement):
         group.tangle = replace(group.tangle or Tangle(LATEST, 0.0, 0), since_inverted=0)
     elif group.tangle is None:
         return False
@@ -49,7 +50,7 @@ def is_worth_untangling(group: Group, point: Point) -> bool:
 
 def untangle(group: Group, problem: Problem, point: Point, report: Report) -> tuple[Point, Report]:
     """A lower point than `point`, or that again."""
-    newton, patient = group.newton, replace(problem, most_iterations=ITERATIONS, touch=None)
+    newton, patient = group.newton, replace(problem, most_iterations=ITERATIONS, touch=None, lagging=False)
     newton.forget()
     rigid = _rigid_fit(group, point.displacement)
     start = newton.evaluate(patient, rigid, _without_knots(group, point.contacts, rigid))

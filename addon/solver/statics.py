@@ -17,7 +17,8 @@ from .group import Group
 from .history import FOR_EVER
 from .leash import Leash
 from .loads import Loading
-from .newton import FORCING, JOLTED, Newton, Point, Problem, Report
+from .newton import FORCING, JOLTED, Newton
+from .problem import Point, Problem, Report
 from .recovery import is_tangled, untangle
 from .touch import Touch
 

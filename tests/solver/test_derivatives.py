@@ -36,7 +36,7 @@ def cleared(mesh, materials, precision=np.float64):
 def assert_derivatives(organ, at, step, precision=np.float64):
     parts, terms = organ.body.newton.materials, np.empty((3, len(at)))
     behind, ahead, here = np.zeros((3, *at.shape))
-    rise = sum(part.evaluate(at + step, ahead, terms) - part.evaluate(at - step, behind, terms) for part in parts)
+    rise = sum(part.evaluate(at + step, ahead, terms)[0] - part.evaluate(at - step, behind, terms)[0] for part in parts)
     matrix = cleared(organ.body.newton.mesh, len(parts), precision)
     for index, part in enumerate(parts):
         part.evaluate(at, here, terms)
@@ -59,7 +59,7 @@ def test_the_short_way_to_the_neo_hookean_energy_ends_where_the_general_one_does
     organ = organ_of(ball(0.03), 200, LAWS["neo-Hookean"])
     at, (part,) = distorted(organ, distortion)[0], organ.body.newton.materials
     forces, terms = np.zeros((2, *at.shape)), np.empty((2, 3, len(at)))
-    assert part.evaluate(at, forces[0], terms[0]) == pytest.approx(part.examine(at, forces[1], terms[1]), rel=1e-11)
+    assert part.evaluate(at, forces[0], terms[0])[0] == pytest.approx(part.examine(at, forces[1], terms[1]), rel=1e-11)
     assert forces[0] == pytest.approx(forces[1], abs=1e-11 * np.abs(forces).max())
     assert terms[0] == pytest.approx(terms[1], abs=1e-11 * np.abs(terms).max())
 

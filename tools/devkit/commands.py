@@ -1,6 +1,7 @@
 """The commands of tools/dev.py."""
 
 import argparse
+import os
 import shlex
 import subprocess
 import sys
@@ -19,6 +20,8 @@ def run_command(arguments: list[str]) -> int:
     try:
         if arguments[:1] == ["test"]:  # ahead of argparse, which would claim pytest's options
             return _test(arguments[1:])
+        if arguments[:1] == ["bench"]:
+            return _bench(arguments[1:])
         options = _parser().parse_args(arguments)
         if options.command == "build":
             return _build(Target(options.platform or this_platform(), options.python))
@@ -38,6 +41,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("demo", help="cut an organ in Blender; leave a .blend and a picture in build/demo")
     commands.add_parser("test", help="run the tests; further arguments go to pytest")
+    commands.add_parser("bench", help="time OrganCut and its peers; `bench --help` lists the parts")
     commands.add_parser("lint", help="check style, formatting, types and the direction of imports")
     build = commands.add_parser("build", help="write the Blender extension to dist/")
     build.add_argument("--python", choices=OLDEST_NUMPY, default=THIS_PYTHON, help="Blender's (default: %(default)s)")
@@ -47,7 +51,16 @@ def _parser() -> argparse.ArgumentParser:
 
 def _test(arguments: list[str]) -> int:
     system_libraries.require()
-    return _call(environment.prepare(), "-m", "pytest", *arguments)
+    everything = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
+    return _call(environment.prepare(), "-m", "pytest", *(arguments or everything))
+
+
+def _bench(arguments: list[str]) -> int:
+    system_libraries.require()
+    python = environment.prepare(ROOT / f".venv-bench-{THIS_PYTHON}", ("--editable", ".[bench,plots]", "bpy"))
+    folders = os.pathsep.join(str(ROOT / name) for name in ("tools", "tests"))
+    command = [str(python), "-m", "benchmarks", *arguments]
+    return subprocess.run(command, cwd=ROOT, env=os.environ | {"PYTHONPATH": folders}, check=False).returncode
 
 
 def _demo() -> int:

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Flags, Floats, Indices
+from ...compiled import kernel
+from ...geometry.lists import filled
 from .snapshot import Snapshot
 
 if TYPE_CHECKING:
@@ -38,8 +40,8 @@ class Blend:
     @staticmethod
     def after(copied: Indices, sources: Indices, weights: Floats) -> Blend:
         """Elements that are plain copies, followed by elements that are mixed."""
-        nearest = sources[np.arange(len(sources)), weights.argmax(axis=1)]
-        mixed = np.flatnonzero(weights.max(axis=1) < 1)
+        nearest, mixed = _heaviest(sources, weights)
+        mixed = np.flatnonzero(mixed)
         return Blend(np.concatenate([copied, nearest]), mixed + len(copied), sources[mixed], weights[mixed])
 
     def of(self, values: NDArray[Any]) -> NDArray[Any]:
@@ -61,33 +63,41 @@ class Layout:
 
     def __init__(self, artist: Snapshot, organ: Organ) -> None:
         faces, lineage = organ.rest_surface.faces, organ.lineage
-        whole, corner_vertices = _untouched_polygons(artist, faces, lineage.face_source, lineage.face_intact)
-        kept_corners = np.flatnonzero(np.repeat(whole, artist.polygon_sizes))
-        in_whole = lineage.face_intact & whole[artist.triangle_polygons[lineage.face_source]]
-        pieces = np.flatnonzero(~in_whole)
-        pieces = pieces[(faces[pieces] != np.roll(faces[pieces], 1, axis=1)).all(axis=1)]
-        triangles, weights = lineage.face_source[pieces], lineage.corner_weights[pieces]
-        on_wound = triangles < 0
+        whole, kept_corners, kept_vertices, pieces = _sort_faces(
+            artist.polygon_sizes,
+            artist.triangle_polygons,
+            artist.triangle_corners,
+            faces,
+            lineage.face_source,
+            lineage.face_intact,
+        )
+        triangles, weights, faces = (
+            lineage.face_source[pieces],
+            lineage.corner_weights.take(pieces, axis=0),
+            faces.take(pieces, axis=0),
+        )
+        on_wound, on_skin = triangles < 0, np.flatnonzero(triangles >= 0)
 
         self.polygon_sizes: Indices = np.concatenate([artist.polygon_sizes[whole], np.full(len(pieces), 3)])
-        self.corner_vertices: Indices = np.concatenate([corner_vertices[kept_corners], faces[pieces].ravel()])
-        self.whole_count = int(whole.sum())
-        self.wound: Flags = np.concatenate([np.zeros(whole.sum(), bool), on_wound])
-        self.corner_edge_sources: Indices = np.concatenate(
-            [artist.corner_edges[kept_corners], _edges_along(artist, triangles, weights).ravel()]
-        )
+        self.corner_vertices: Indices = np.concatenate([kept_vertices, faces.ravel()])
+        self.whole_count = len(whole)
+        self.wound: Flags = np.concatenate([np.zeros(len(whole), bool), on_wound])
+        under = np.full(faces.shape, -1)
+        under[on_skin] = _edges_along(artist, triangles[on_skin], weights[on_skin])
+        self.corner_edge_sources: Indices = np.concatenate([artist.corner_edges[kept_corners], under.ravel()])
 
         self.vertices = Blend.after(np.empty(0, int), lineage.vertex_sources, lineage.vertex_weights)
         self.polygons = Blend.copying(
-            np.concatenate([np.flatnonzero(whole), np.where(on_wound, -1, artist.triangle_polygons[triangles])])
+            np.concatenate([whole, np.where(on_wound, -1, artist.triangle_polygons[triangles])])
         )
-        sources, weights = np.repeat(artist.triangle_corners[triangles][:, None], 3, axis=1), weights.copy()
         # The wound lies in no polygon, so its corners take after the nearest vertex of the skin.
-        sources[on_wound] = _a_corner_of_each_vertex(artist)[self.vertices.nearest[faces[pieces[on_wound]]], None]
-        weights[on_wound] = (1, 0, 0)
+        sources = np.repeat(artist.vertex_corners[self.vertices.nearest[faces]], 3).reshape(-1, 3, 3)
+        sources[on_skin] = artist.triangle_corners[triangles[on_skin], None]
+        weights[on_wound, :, 0] = 1
         self.corners = Blend.after(kept_corners, sources.reshape(-1, 3), weights.reshape(-1, 3))
 
-        ends = self._heirs(len(artist.positions))[artist.edges[artist.loose_edges]]
+        ends = artist.edges[artist.loose_edges]
+        ends = self._heirs(len(artist.positions))[ends] if len(ends) else ends
         remaining = (ends >= 0).all(axis=1)
         self.loose_edges: Indices = ends[remaining]
         self.loose_edge_sources: Indices = artist.loose_edges[remaining]
@@ -100,16 +110,46 @@ class Layout:
         return heirs
 
 
-def _untouched_polygons(artist: Snapshot, faces: Indices, sources: Indices, intact: Flags) -> tuple[Flags, Indices]:
-    """Which of the artist's polygons are still in one piece, and the vertex now at each of their corners."""
-    triangles, vertices = sources[intact], faces[intact]
-    corners = artist.triangle_corners[triangles]
-    corner_vertices = np.full(len(artist.corner_vertices), -1)
-    corner_vertices[corners] = vertices
-    # A cut along a quad's diagonal leaves both its triangles whole, but on different vertices.
-    joined = (corner_vertices[corners] == vertices).all(axis=1)
-    found = np.bincount(artist.triangle_polygons[triangles[joined]], minlength=len(artist.polygon_sizes))
-    return found == artist.polygon_sizes - 2, corner_vertices
+@kernel
+def _sort_faces(
+    sizes: Indices, polygons: Indices, corners: Indices, faces: Indices, sources: Indices, intact: Flags
+) -> tuple[Indices, Indices, Indices, Indices]:
+    """The artist's polygons that are still in one piece, their corners, the vertex now at each, and all other faces.
+
+    sizes: of the artist's polygons. polygons (t,), corners (t, 3): of the artist's triangles.
+    """
+    vertices, found = filled(3 * len(corners), -1), filled(len(sizes), 0)
+    for f in range(len(faces)):
+        joined = intact[f]
+        for k in range(3 if intact[f] else 0):
+            # A cut along a quad's diagonal leaves both its triangles whole, but on different vertices.
+            joined &= vertices[corners[sources[f], k]] in (-1, faces[f, k])
+            vertices[corners[sources[f], k]] = faces[f, k]
+        if joined:
+            found[polygons[sources[f]]] += 1
+    whole, kept, count, kept_count, first = filled(len(sizes), 0), filled(len(vertices), 0), 0, 0, 0
+    for polygon in range(len(sizes)):
+        if found[polygon] == sizes[polygon] - 2:
+            whole[count], count = polygon, count + 1
+            for corner in range(first, first + sizes[polygon]):
+                kept[kept_count], vertices[kept_count], kept_count = corner, vertices[corner], kept_count + 1
+        first += sizes[polygon]
+    pieces, piece_count = filled(len(faces), 0), 0
+    for f in range(len(faces)):
+        in_whole = intact[f] and found[polygons[sources[f]]] == sizes[polygons[sources[f]]] - 2
+        if not in_whole and faces[f, 0] != faces[f, 1] != faces[f, 2] != faces[f, 0]:
+            pieces[piece_count], piece_count = f, piece_count + 1
+    return whole[:count], kept[:kept_count], vertices[:kept_count], pieces[:piece_count]
+
+
+@kernel
+def _heaviest(sources: Indices, weights: Floats) -> tuple[Indices, Flags]:
+    """Of each row, the source with the greatest weight, and whether others have a part."""
+    nearest, mixed = np.empty(len(sources), np.int64), np.empty(len(sources), np.bool_)
+    for k in range(len(sources)):
+        best = 0 if weights[k, 0] >= max(weights[k, 1], weights[k, 2]) else 1 if weights[k, 1] >= weights[k, 2] else 2
+        nearest[k], mixed[k] = sources[k, best], weights[k, best] < 1
+    return nearest, mixed
 
 
 def _edges_along(artist: Snapshot, triangles: Indices, weights: Floats) -> Indices:
@@ -117,10 +157,4 @@ def _edges_along(artist: Snapshot, triangles: Indices, weights: Floats) -> Indic
     opposite = np.abs(weights) < _ON_EDGE
     along = opposite & np.roll(opposite, -1, axis=1)
     edges = np.take_along_axis(artist.triangle_edges(triangles), (along.argmax(axis=2) + 1) % 3, axis=1)
-    return np.where(along.any(axis=2) & (triangles >= 0)[:, None], edges, -1)
-
-
-def _a_corner_of_each_vertex(artist: Snapshot) -> Indices:
-    corners = np.full(len(artist.positions), -1)
-    corners[artist.corner_vertices] = np.arange(len(artist.corner_vertices))
-    return corners
+    return np.where(along.any(axis=2), edges, -1)

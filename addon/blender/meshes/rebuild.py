@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,6 +11,9 @@ import numpy as np
 from bpy.types import Mesh, Object
 
 from ...arrays import Flags, Floats, Indices
+from ...compiled import kernel
+from ...cutting.skin import projected_uv
+from ...geometry.vectors import add_to_row, cross, norm, row, sub, unit
 from .attributes import Attribute, read_values, write_attribute, write_values
 from .layout import Blend, Layout
 from .normals import carry_normals
@@ -17,7 +21,7 @@ from .snapshot import Snapshot
 from .vertex_groups import write_group
 
 # Faces of a wound that meet at more than this are shaded apart: the cut's front, and where cuts cross.
-_CREASE_ANGLE = np.radians(40)
+_CREASE_ANGLE = math.radians(40)
 
 
 def rebuild(obj: Object, artist: Snapshot, layout: Layout, rest: Floats, wound_slot: int) -> None:
@@ -32,15 +36,16 @@ def rebuild(obj: Object, artist: Snapshot, layout: Layout, rest: Floats, wound_s
         slots = carried["material_index"].values if "material_index" in carried else 0
         slots = np.where(layout.wound, wound_slot, np.minimum(slots, wound_slot - 1))
         carried["material_index"] = Attribute("material_index", "INT", "FACE", slots)
-        sharp = _wound_creases(layout, rest, corner_edges, len(mesh.edges))
+        on_wound, rest = np.flatnonzero(np.repeat(layout.wound, layout.polygon_sizes)), np.ascontiguousarray(rest)
+        lips = layout.corner_vertices[on_wound].reshape(-1, 3)
+        sharp = _wound_creases(lips, corner_edges[on_wound].reshape(-1, 3), rest, len(mesh.edges))
         if "sharp_edge" in carried:
             sharp |= carried["sharp_edge"].values
         carried["sharp_edge"] = Attribute("sharp_edge", "BOOLEAN", "EDGE", sharp)
 
-        on_wound, wound_uv = np.repeat(layout.wound, layout.polygon_sizes), _wound_uv(artist, layout, rest)
         for attribute in carried.values():
             if (attribute.data_type, attribute.domain) == ("FLOAT2", "CORNER"):
-                attribute.values[on_wound] = wound_uv
+                attribute.values[on_wound] = projected_uv(rest, lips, *artist.bounds).reshape(-1, 2)
             write_attribute(mesh, attribute)
         for group in artist.groups:
             weights = layout.vertices.of(group.weights)
@@ -71,26 +76,18 @@ def _write_topology(mesh: Mesh, layout: Layout, positions: Floats) -> tuple[Indi
     return corner_edges, Blend.copying(np.concatenate([sources, layout.loose_edge_sources]))
 
 
-def _wound_uv(artist: Snapshot, layout: Layout, rest: Floats) -> Floats:
-    """For each corner of the wound, (k, 2). The skin's UVs would smear, so faces are projected on a cube's sides."""
-    corners = rest[layout.corner_vertices[np.repeat(layout.wound, layout.polygon_sizes)].reshape(-1, 3)]
-    corners = (corners - artist.positions.min(axis=0)) / np.ptp(artist.positions, axis=0).max()
-    facing = np.abs(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])).argmax(axis=1)
-    return np.take_along_axis(corners, ((facing[:, None] + (1, 2)) % 3)[:, None], axis=2).reshape(-1, 2)
-
-
-def _wound_creases(layout: Layout, positions: Floats, corner_edges: Indices, edge_count: int) -> Flags:
-    """The edges where the wound meets the skin, or folds sharply."""
-    corners = np.repeat(layout.wound, layout.polygon_sizes)
-    a, b, c = positions[layout.corner_vertices[corners].reshape(-1, 3)].transpose(1, 0, 2)
-    normals = np.cross(b - a, c - a)
-    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), np.finfo(float).tiny)
-    edges, slots = np.unique(corner_edges[corners], return_inverse=True)
-    sums = np.zeros((len(edges), 3))
-    np.add.at(sums, slots, np.repeat(normals, 3, axis=0))
-    # Two unit normals at an angle θ add up to 2 cos(θ/2). On the rim there is only one, which falls short too.
-    creases = np.zeros(edge_count, bool)
-    creases[edges] = np.linalg.norm(sums, axis=1) < 2 * np.cos(_CREASE_ANGLE / 2)
+@kernel
+def _wound_creases(triangles: Indices, edges: Indices, positions: Floats, edge_count: int) -> Flags:
+    """The edges where the wound, given by its triangles' vertices and edges (k, 3), meets the skin or folds sharply."""
+    sums, creases = np.zeros((edge_count, 3)), np.zeros(edge_count, np.bool_)
+    for k in range(len(triangles)):
+        a = row(positions, triangles[k, 0])
+        normal = unit(cross(sub(row(positions, triangles[k, 1]), a), sub(row(positions, triangles[k, 2]), a)))
+        for corner in range(3):
+            edge = edges[k, corner]
+            add_to_row(sums, edge, normal)
+            # Two unit normals at an angle θ add up to 2 cos(θ/2). On the rim there is only one, which falls short too.
+            creases[edge] = norm(row(sums, edge)) < 2 * math.cos(_CREASE_ANGLE / 2)
     return creases
 
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 from bpy.types import Object
 
-from ...arrays import Floats, Indices
+from ...arrays import Floats, Indices, Vector
 from ...errors import OrganCutError
 from .attributes import read_attributes, read_field, read_values
 from .vertex_groups import read_groups
@@ -39,6 +41,17 @@ class Snapshot:
             read_values(mesh, stored.name) if stored is not None and stored.data_type == "INT16_2D" else None
         )
         self.slot_count: int = len(mesh.materials)
+
+    @cached_property
+    def bounds(self) -> tuple[Vector, Vector]:
+        return tuple(self.positions.min(axis=0)), tuple(self.positions.max(axis=0))
+
+    @cached_property
+    def vertex_corners(self) -> Indices:
+        """One corner at each vertex, or -1."""
+        corners = np.full(len(self.positions), -1)
+        corners[self.corner_vertices] = np.arange(len(self.corner_vertices))
+        return corners
 
     def triangle_edges(self, triangles: Indices) -> Indices:
         """(k, 3): the edge from each corner of these triangles to the next, or -1 for a polygon's diagonal."""

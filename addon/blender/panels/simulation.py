@@ -6,11 +6,11 @@ import math
 
 from bpy.types import Context, UILayout
 
-from .. import advice, job
+from .. import advice, job, playbacks
 from ..roles import organs_in
 from ..stages import Preparing
 from ..units import gravity_of
-from .base import SidebarPanel, paragraph
+from .base import SidebarPanel, folded, paragraph
 
 
 class ORGANCUT_PT_simulation(SidebarPanel):
@@ -39,9 +39,20 @@ class ORGANCUT_PT_simulation(SidebarPanel):
             status = layout.column(align=True)
             for line in advice.status(scene):
                 paragraph(status, context, line)
+            _draw_costs(layout, context)
         for warning in advice.unapplied_changes(scene):
             paragraph(layout.box(), context, warning, "ERROR")
         paragraph(layout.box(), context, advice.next_step(scene), "INFO")
+
+
+def _draw_costs(layout: UILayout, context: Context) -> None:
+    playback = playbacks.find(context.scene)
+    if playback is None or not playback.frame_cost or (body := folded(layout, "costs", "Time of a Frame")) is None:
+        return
+    costs, column = playback.costs.totals(), body.column(align=True)
+    for part, seconds in costs.items():
+        column.progress(factor=seconds / sum(costs.values()), text=f"{part}: {1e3 * seconds:.1f} ms")
+    paragraph(body, context, advice.speed_tip(next(iter(costs))))
 
 
 def _draw_progress(layout: UILayout, context: Context, state: Preparing) -> None:

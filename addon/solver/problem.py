@@ -1,0 +1,99 @@
+"""What Newton's method is asked, where it stands, and how it went."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..arrays import Floats, Records
+from .contacts import compression, press
+from .linear import sum_of_products
+from .loads import Loading
+from .touch import Touch
+
+RIPE = 0.3  # the error of the contacts' pushes at which friction is set from them
+
+
+@dataclass(frozen=True)
+class Report:
+    """How a solve went. `residual` is the error left, in multiples of the tolerance."""
+
+    converged: bool = True
+    iterations: int = 0
+    linear_iterations: int = 0
+    residual: float = 0.0
+
+    def __add__(self, other: Report) -> Report:
+        """Of two separate solves."""
+        return Report(
+            self.converged and other.converged,
+            self.iterations + other.iterations,
+            self.linear_iterations + other.linear_iterations,
+            max(self.residual, other.residual),
+        )
+
+    def then(self, other: Report) -> Report:
+        """Of a solve that went on from this one."""
+        return Report(
+            other.converged,
+            self.iterations + other.iterations,
+            self.linear_iterations + other.linear_iterations,
+            other.residual,
+        )
+
+
+@dataclass(slots=True)
+class Problem:
+    """Minimize the stored energy + ½ inertia |u - free|², less the work of the loading. Its gravity is not used."""
+
+    loading: Loading
+    inertia: Floats  # (n,) in N/m
+    free: Floats  # (n, 3) in m
+    tolerance: Callable[[Point], float]  # in J
+    most_iterations: int
+    most_linear_iterations: int
+    touch: Touch | None = None  # without it, the contacts stay as they are
+    lagging: bool = False  # whether a Hessian from nearby will do. It would let a piece with no inertia drift.
+
+
+class Point(NamedTuple):
+    """A displacement with its energies in J. A pressure may have no energy, so the loads' work comes from `outer`."""
+
+    displacement: Floats
+    energy: float
+    stored_energy: float
+    held_energy: float  # in the anchors
+    may_be_inverted: bool
+    outer: Floats | None  # the forces of the loads
+    gradient: Floats  # all that is out of balance
+    terms: Floats  # (materials, 3, n): see Elasticity.evaluate
+    contacts: Records
+    untouched_energy: float  # without the contacts
+    untouched_gradient: Floats
+    meant: Floats | None = None  # (materials, n): tensions for the Hessian, in place of its own
+
+    def touching(self, contacts: Records) -> Point:
+        """The same displacement, with other contacts."""
+        if contacts is self.contacts or len(contacts) == len(self.contacts) == 0:
+            return self
+        gradient = self.untouched_gradient.copy()
+        energy = self.untouched_energy + press(contacts, self.displacement, gradient)
+        return self._replace(energy=energy, gradient=gradient, contacts=contacts)
+
+    def is_ripe(self, error: float, tolerance: float) -> bool:
+        """Whether friction may be set from the pushes. If those are far off, the solve might never recover."""
+        if len(self.contacts) == 0:
+            return False
+        return error <= max(tolerance, RIPE**2 * compression(self.contacts, self.displacement)[0])
+
+    def rise_to(self, other: Point) -> float:
+        """How much higher the total energy is there; infinite if that can't be computed."""
+        rise = other.energy - self.energy
+        if self.outer is not None and other.outer is not None:
+            rise -= (
+                sum_of_products((self.outer + other.outer).ravel(), (other.displacement - self.displacement).ravel())
+                / 2
+            )
+        return math.inf if math.isnan(rise) else rise

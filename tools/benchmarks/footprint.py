@@ -1,0 +1,74 @@
+"""Jobs that need a process of their own. Each prints its figures as JSON."""
+
+from __future__ import annotations
+
+import json
+import sys
+import time
+
+
+def _peak() -> int:
+    """Of this process's memory, in bytes."""
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def imports() -> list[float]:
+    began = time.perf_counter()
+    import numba  # noqa: F401
+    import scipy.sparse.linalg  # noqa: F401
+
+    return [time.perf_counter() - began]
+
+
+def first_step() -> list[float]:
+    began = time.perf_counter()
+    from .engines import Ours
+
+    Ours(1_800).step()
+    return [time.perf_counter() - began]
+
+
+def all_kernels() -> list[float]:
+    began = time.perf_counter()
+    from organcut.model.warm_up import warm_up
+
+    list(warm_up())
+    return [time.perf_counter() - began]
+
+
+def slab(engine: str, elements: str) -> list[float]:
+    """The peak memory, and the times to build and to step."""
+    from .engines import Mujoco, Ours
+
+    began = time.perf_counter()
+    built = Ours(int(elements)) if engine == "ours" else Mujoco(int(elements), 20)
+    built.step()
+    stepping = time.perf_counter()
+    for _ in range(5):
+        built.step()
+    return [_peak(), stepping - began, (time.perf_counter() - stepping) / 5]
+
+
+def soak() -> list[float]:
+    """The peak memory after a tenth of 10,000 steps and 50 resets in Blender, and after all."""
+    import bpy  # noqa: F401
+
+    import organcut
+    from organcut.studies.verification.shapes import box
+
+    from .scenes import Theatre
+
+    organcut.register()
+    theatre, peaks = Theatre(box((0.1, 0.06, 0.03)), 700), []
+    for _ in range(50):
+        theatre.reset()
+        for _ in range(200):
+            theatre.frame()
+        peaks.append(_peak())
+    return [peaks[4], peaks[-1]]
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])), flush=True)

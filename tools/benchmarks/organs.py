@@ -1,0 +1,106 @@
+"""Real organs: frames in Blender, strokes, tetrahedralizing, a probe, and finding points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import trimesh
+
+import organcut as oc
+from organcut.devices.timing import measure_refresh
+
+from .engines import SECOND, Mujoco
+from .scenes import KIDNEY, LIVER, STROKE, Theatre, read_centred, top_near
+from .slabs import mujoco_iterations, mujoco_step
+from .timing import Row, Times, interleaved, milliseconds
+
+
+def frames(folder: Path) -> Iterator[Row]:
+    for name, organ in (("liver", LIVER), ("kidney", KIDNEY)):
+        theatre, own, peer = Theatre(read_centred(folder, organ)), Times(), Times()
+        for _ in range(STROKE // SECOND):
+            times = interleaved({"own": theatre.frame, "peer": Mujoco(14_400, mujoco_iterations(14_400)).step}, SECOND)
+            own.values += times["own"].values
+            peer.values += times["peer"].values
+        parts = ", ".join(f"{part} {milliseconds(cost)}" for part, cost in theatre.playback.costs.totals().items())
+        detail = f"{own}; MuJoCo {milliseconds(peer.median)}; lately: {parts}"
+        must, aim = (1.5, 0.5) if organ is LIVER else (None, None)
+        yield Row(f"frame of the {name} while it is cut, p95", own.p95 / peer.median, "MuJoCo steps", detail, must, aim)
+        yield Row("the same, median", 1 / own.median, "frames/s", "", *((60, 120) if must else ()))
+        after = interleaved({"": theatre.frame}, 2 * SECOND)[""]
+        yield Row(
+            f"the {name} with its cut, the tools at rest",
+            1 / after.median,
+            "frames/s",
+            str(after),
+            *((60, 120) if must else ()),
+        )
+
+
+def strokes(folder: Path) -> Iterator[Row]:
+    coarse = read_centred(folder, LIVER)
+    fine = oc.Surface(*trimesh.remesh.subdivide(*trimesh.remesh.subdivide(coarse.vertices, coarse.faces)))
+    (x, y, _), width = coarse.vertices.mean(axis=0), np.ptp(coarse.vertices[:, 0])
+    z = top_near(coarse.vertices, x, y) - width / 10
+
+    def cuts(surface: oc.Surface, elements: int, shown: bool) -> Iterator[object]:
+        organ = oc.Organ(surface, oc.NeoHookean(12e3, 0.47), elements=elements)
+        simulation = oc.Simulation([organ])
+        edges = [[(x + width * k / 100, y, z), (x + width * k / 100, y, z + width)] for k in range(-21, 21)]
+        for before, after in zip(edges, edges[1:], strict=False):
+            simulation.cut(before, after)
+            yield organ.surface if shown else None
+
+    for shown in (False, True):
+        runs = {"coarse": cuts(coarse, 10_000, shown), "fine": cuts(fine, 80_000, shown)}
+        for run in runs.values():
+            next(run)
+        times = interleaved({name: partial(next, run) for name, run in runs.items()}, 40)
+        what = (
+            "the same, with the whole surface read after each" if shown else "stroke, 16 × triangles and 8 × elements"
+        )
+        ratio, detail = times["fine"].median / times["coarse"].median, f"{times['coarse']}; {times['fine']}"
+        yield Row(what, ratio, "× as long", detail, *(() if shown else (6, 3)))
+
+
+def tetrahedralizing(folder: Path) -> Iterator[Row]:
+    surface, times, peer = read_centred(folder, KIDNEY), Times(), []
+    for _ in range(3):
+        times.take(lambda: oc.Organ(surface, oc.NeoHookean(12e3, 0.47), elements=10_000))
+        peer.append(mujoco_step())
+    ratio = times.median / float(np.median(peer))
+    yield Row("tetrahedralizing the kidney", ratio, "MuJoCo steps", milliseconds(times.median), 100, 20)
+
+
+def touch(folder: Path) -> Iterator[Row]:
+    surface = read_centred(folder, LIVER)
+    floor, top = surface.vertices[:, 2].min(), top_near(surface.vertices, 0, 0)
+    organ = oc.Organ(surface, oc.NeoHookean(12e3, 0.47), elements=1_500, self_contact=False)
+    organ.hold(lambda p: p[:, 2] < floor + 0.3 * (top - floor))
+    probe = oc.Probe(0.01, (0, 0, top + 0.01))
+    simulation = oc.Simulation([organ], [probe], gravity=(0, 0, 0))
+
+    def step() -> None:
+        probe.position = (0, 0, top + 0.006 + 0.003 * np.cos(2 * np.pi * simulation.time))
+        simulation.step(1e-3)
+
+    times, nodes = interleaved({"": step}, 2000)[""], len(organ.lattice_mesh()[0])
+    yield Row(f"liver of {nodes} nodes with a probe", 1 / times.median, "steps/s", str(times), 1000, 2000)
+    timing = measure_refresh(3.0, step)
+    detail = f"jitter {milliseconds(timing.jitter)}, longest gap {milliseconds(timing.longest)}"
+    yield Row("a device's force, while the solver runs", timing.rate, "Hz", detail)
+
+
+def finding(folder: Path) -> Iterator[Row]:
+    surface = read_centred(folder, LIVER)
+    organ = oc.Organ(surface, oc.NeoHookean(12e3, 0.47), elements=10_000)
+    simulation = oc.Simulation([organ], [oc.Floor(surface.vertices[:, 2].min())])
+    for _ in range(SECOND):
+        simulation.step()
+    nodes, tets = organ.lattice_mesh()
+    points = nodes[tets[np.random.default_rng(0).choice(len(tets), 6_700)]].mean(axis=1)
+    times = interleaved({"": lambda: organ.rest_positions(points)}, 20)[""]
+    yield Row("finding 6,700 points in the deformed liver", 1e3 * times.median, "ms", "with the search tree built anew")

@@ -1,0 +1,77 @@
+"""Real organs, pressed and cut in Blender."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import organcut as oc
+from organcut.arrays import Floats
+
+LIVER, KIDNEY = ("liver_caribou.stl", "mm"), ("kidney_hra.glb", "m")
+LANDING, STROKE = 60, 120  # frames
+
+
+def read_centred(folder: Path, organ: tuple[str, str]) -> oc.Surface:
+    surface = oc.read_surface(folder / organ[0], unit=organ[1])
+    return surface.moved_to(surface.vertices - surface.vertices.mean(axis=0))
+
+
+def top_near(vertices: Floats, x: float, y: float) -> float:
+    """The height of the surface."""
+    distances = np.linalg.norm(vertices[:, :2] - (x, y), axis=1)
+    return float(vertices[distances < distances.min() + 0.004, 2].max())
+
+
+class Theatre:
+    """An organ lands on a floor. Then, over the next `STROKE` frames, a probe presses it and a scalpel cuts it.
+
+    The cut runs along x for half the organ's length, and is a tenth of that length deep in the middle.
+    """
+
+    def __init__(self, surface: oc.Surface, elements: int = 10_000) -> None:
+        import bpy
+
+        from organcut.blender import playbacks
+
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        self._operators, scene, mesh = bpy.ops.organcut, bpy.context.scene, bpy.data.meshes.new("Organ")
+        scene.render.fps = 60
+        mesh.from_pydata(surface.vertices.tolist(), [], surface.faces.tolist())
+        if surface.uv is not None:
+            mesh.uv_layers.new().data.foreach_set("uv", surface.uv.ravel())
+        obj = bpy.data.objects.new("Organ", mesh)
+        scene.collection.objects.link(obj)
+        bpy.context.view_layer.objects.active = obj
+        self._operators.make_organ()
+        obj.organcut.elements = elements
+        self._operators.add_floor()
+        for _ in range(LANDING):
+            self._operators.step()
+        self.playback = playbacks.playback_of(scene)
+        self.organ = playbacks.linked_organ(scene, obj).organ
+        vertices = self.organ.surface.vertices
+        (x, y, _), length = vertices.mean(axis=0), np.ptp(vertices[:, 0])
+        self._operators.add_scalpel()
+        scalpel, z = bpy.context.active_object, top_near(vertices, x, y) - length / 10
+        scalpel.organcut.blade_length = length / 3
+        self._operators.add_probe()
+        probe, beside = bpy.context.active_object, y + np.ptp(vertices[:, 1]) / 5
+        probe.organcut.tip_radius, top = length / 20, top_near(vertices, x, beside) + length / 20
+        self._paths = [
+            (scalpel, np.linspace((x - length / 4, y, z), (x + length / 4, y, z), STROKE)),
+            (probe, np.linspace((x, beside, top), (x, beside, top - length / 20), STROKE)),
+        ]
+        self._frame = 0
+
+    def frame(self) -> Any:
+        for tool, path in self._paths:
+            tool.location = path[min(self._frame, STROKE - 1)]
+        self._frame += 1
+        return self._operators.step()
+
+    def reset(self) -> None:
+        self._operators.reset()
+        self._frame = 0

@@ -1,0 +1,102 @@
+"""The sagging slab: OrganCut against MuJoCo and Blender's soft body, and on one thread against two."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from functools import cache, partial
+from importlib.metadata import version
+from pathlib import Path
+
+import numba
+
+from .engines import MOST_STRAY, SECOND, Mujoco, Ours, SoftBody, least, stray
+from .plot import Dot, draw
+from .timing import Row, Times, interleaved
+
+RESULTS = Path("build/bench")
+TARGETS = {1_800: (1.5, 5.0), 14_400: (2.0, 5.0), 115_200: (8.0, 25.0)}
+RUNS = {1_800: 10, 14_400: 5, 115_200: 1}  # through the first second
+
+
+@cache
+def mujoco_iterations(elements: int) -> int:
+    """The fewest with which it moves truly. The search takes minutes and no clock enters it, so it is kept."""
+    file = RESULTS / f"mujoco-{version('mujoco')}-{elements}.json"
+    if not file.exists():
+        converged = Mujoco(elements).path()
+        file.write_text(
+            json.dumps(least(lambda count: Mujoco(elements, count).keeps_to(converged), elements // 450 + 8))
+        )
+    return int(json.loads(file.read_text()))
+
+
+def mujoco_step() -> float:
+    """At 14,400 elements, in s: the yardstick of several targets."""
+    times = Times()
+    for _ in range(2):
+        slab = Mujoco(14_400, mujoco_iterations(14_400))
+        for _ in range(SECOND):
+            times.take(slab.step)
+    return times.median
+
+
+def slabs() -> Iterator[Row]:
+    dots, steps = [], {}
+    for elements, (must, aim) in TARGETS.items():
+        count, own, peer = mujoco_iterations(elements), Times(), Times()
+        strayed = stray(Ours(elements).path(), Ours(elements).converged_path())
+        for _ in range(RUNS[elements]):
+            ours, mujoco = Ours(elements), Mujoco(elements, count)
+            times = interleaved({"ours": ours.step, "peer": mujoco.step}, SECOND)
+            own.values += times["ours"].values
+            peer.values += times["peer"].values
+        error, peer_error = ours.error_at_rest(), mujoco.error_at_rest()
+        detail = (
+            f"ours {own}, sag {error:+.1%}, strays {strayed:.2%}{'' if strayed <= MOST_STRAY else ' (TOO FAR)'}; "
+            f"MuJoCo {peer}, sag {peer_error:+.1%}, {count} iterations"
+        )
+        yield Row(f"slab step, {elements:,} elements", peer.median / own.median, "× as fast", detail, must, aim)
+        dots += [Dot("OrganCut", elements, own.median, error), Dot("MuJoCo", elements, peer.median, peer_error)]
+        steps[elements] = own.median
+    for few, many in ((1_800, 14_400), (14_400, 115_200)):
+        yield Row(f"step, {many:,} over {few:,} elements", steps[many] / steps[few], "× as long", "", 12, 8)
+    for elements in (1_800, 14_400):
+        dot, detail = _soft_body(elements)
+        yield Row(
+            f"slab step against Blender's soft body, {elements:,}", dot.seconds / steps[elements], "× as fast", detail
+        )
+        dots.append(dot)
+    draw(dots, RESULTS / "time-against-error.png")
+
+
+def _soft_body(elements: int) -> tuple[Dot, str]:
+    """With the widest error limit with which it moves truly."""
+    limits = [10.0**-power for power in (1, 2, 3)]  # the last is the least that Blender takes
+    converged = SoftBody(elements, limits[-1]).path()
+    limit = next((limit for limit in limits[:-1] if SoftBody(elements, limit).keeps_to(converged)), limits[-1])
+    slab = SoftBody(elements, limit)
+    times, error = interleaved({"": slab.step}, SECOND)[""], slab.error_at_rest()
+    return Dot("Blender soft body", elements, times.median, error), f"{times}, sag {error:+,.0%}, error limit {limit:g}"
+
+
+def threads() -> Iterator[Row]:
+    if numba.config.NUMBA_NUM_THREADS < 2:
+        return
+
+    def step(slab: Ours, count: int) -> None:
+        numba.set_num_threads(count)
+        slab.step()
+
+    step(Ours(115_200), 2)  # compiles what starts the threads
+    times = interleaved({str(count): partial(step, Ours(115_200), count) for count in (1, 2)}, SECOND, 5)
+    numba.set_num_threads(numba.config.NUMBA_NUM_THREADS)
+    detail = f"one {times['1']}; two {times['2']}"
+    yield Row(
+        "two threads against one, 115,200 elements",
+        times["1"].median / times["2"].median,
+        "× as fast",
+        detail,
+        1.5,
+        1.9,
+    )
