@@ -27,10 +27,15 @@ class Placement:
         return bool(stretches[-1] <= 1e-9 * stretches[0])
 
     def to_world(self, points: Floats) -> Floats:
-        return np.asarray(points @ self.linear.T + self.origin)
+        return _mapped(points, self.linear) + self.origin
 
     def to_local(self, points: Floats) -> Floats:
-        return np.asarray((points - self.origin) @ np.linalg.inv(self.linear).T)
+        return _mapped(points - self.origin, np.linalg.inv(self.linear))
+
+
+def _mapped(points: Floats, matrix: Floats) -> Floats:
+    """Not by `@`: on many points that wakes BLAS's threads, which then spin through the rest of the frame."""
+    return points if np.array_equal(matrix, np.eye(3)) else np.einsum("...j,ij->...i", points, matrix)
 
 
 def rotation_in(matrix: Floats) -> Floats:

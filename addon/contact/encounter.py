@@ -61,7 +61,7 @@ class Toucher:
         if not (self.touches_itself and self._convex and body.lattice.wound_count == 0):
             return self.touches_itself
         displacement = body.state.displacement
-        return not edge_change(body.newton.mesh, np.zeros(displacement.shape), displacement) < UNFOLDED
+        return not edge_change(body.newton.mesh, np.zeros(displacement.shape), displacement, UNFOLDED) < UNFOLDED
 
     def tree(self, places: Floats) -> Tree:
         self._tree_age += 1

@@ -17,7 +17,7 @@ DIAGONAL_PLANES = np.array([[1.0, -1.0, 0.0], [0.0, 1.0, -1.0], [1.0, 0.0, -1.0]
 # Shells are tied where they share an element, so a grid over several starts this many cubes early:
 # shells that meet on a round coordinate would otherwise meet on one of its planes.
 SLACK = np.array([0.0113, 0.0171, 0.0237])
-SKIN_DEPTH = 0.42  # a curved surface adds about a layer of partly filled elements this deep, in cubes
+SKIN_DEPTH = 0.53  # cubes: a curved surface adds a layer of partly filled elements, half their mean width deep
 
 
 def _corner_table() -> Indices:

@@ -44,7 +44,9 @@ def find_deformed(lattice: Lattice, positions: Floats, points: Floats) -> tuple[
         return np.full(len(points), -1), np.full((len(points), 3), np.nan)
     tree = tree_of(positions[lattice.elements[near]])
     tree = tree._replace(items=near[tree.items])
-    return _find_deformed(lattice.tissue, owners, lattice.elements, lattice.nodes, positions, tree, points, reach)
+    full = np.zeros(len(lattice.elements), bool)
+    full[near] = np.abs(lattice.volumes[near] / lattice.capacities(near) - 1) < 1e-9
+    return _find_deformed(lattice.tissue, owners, lattice.elements, full, lattice.nodes, positions, tree, points, reach)
 
 
 @kernel
@@ -92,6 +94,7 @@ def _find_deformed(
     t: Tissue,
     owners: Indices,
     elements: Indices,
+    full: Flags,
     rest: Floats,
     positions: Floats,
     tree: BoxTree,
@@ -111,7 +114,8 @@ def _find_deformed(
             weights, at = weights_in(positions, elements, e, point), ZERO
             for corner in range(4):
                 at = add(at, scale(row(rest, elements[e, corner]), weights[corner]))
-            if min(weights) > -OVERHANG and _holds(t, cells[starts[e] : starts[e + 1]], at):
+            plain = full[e] and min(weights) > 0
+            if plain or (min(weights) > -OVERHANG and _holds(t, cells[starts[e] : starts[e + 1]], at)):
                 found[i] = e
                 set_row(places, i, at)
     return found, places

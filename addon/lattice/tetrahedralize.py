@@ -15,7 +15,7 @@ from .overlap import tie_cells
 from .tissue import CELLS, Tissue
 
 TOUCHING = 0.02  # of an element: separate shells that come this near are one piece of tissue
-NEAR_BUDGET = 0.12
+NEAR_BUDGET = 0.18
 ATTEMPTS = 6
 
 

@@ -102,8 +102,11 @@ def columns_of(mesh: Discretization, displacement: Floats, e: int) -> Matrix3:
 
 
 @arithmetic
-def edge_change(mesh: Discretization, before: Floats, after: Floats) -> float:
-    """The most that any edge has turned or stretched between two displacements, over its length at rest."""
+def edge_change(mesh: Discretization, before: Floats, after: Floats, enough: float) -> float:
+    """The most that any edge has turned or stretched between two displacements, over its length at rest.
+
+    The search ends at one that has changed by `enough`.
+    """
     most = 0.0
     for node in range(len(before)):
         here, move = row(mesh.nodes, node), sub(row(after, node), row(before, node))
@@ -113,6 +116,8 @@ def edge_change(mesh: Discretization, before: Floats, after: Floats) -> float:
                 edge, change = sub(row(mesh.nodes, other), here), sub(sub(row(after, other), row(before, other)), move)
                 if not dot(change, change) <= most * dot(edge, edge):
                     most = dot(change, change) / dot(edge, edge)
+                    if not most < enough * enough:
+                        return math.sqrt(most)
     return math.sqrt(most)
 
 

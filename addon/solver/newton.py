@@ -62,13 +62,13 @@ class Newton:
         assert self._made is not None
         return self._made
 
-    @np.errstate(over="ignore", invalid="ignore")  # what is not finite is noticed, and reported
     def evaluate(self, problem: Problem, displacement: Floats, contacts: Records = NO_CONTACTS) -> Point:
         loading, gradient, count = problem.loading, np.empty(displacement.shape), len(displacement)
         energy, outer = _hindrance(problem.inertia, problem.free, displacement, gradient), None
         if loading.forces is not None or loading.pressures:
-            outer = loading.outer_forces(self.mesh, displacement)
-            gradient -= outer
+            with np.errstate(over="ignore", invalid="ignore"):  # what is not finite is noticed, and reported
+                outer = loading.outer_forces(self.mesh, displacement)
+                gradient -= outer
         held, inverted = 0.0, False
         for anchor in loading.anchors:
             held += pull(anchor, self.mesh.elements, displacement, gradient)
@@ -129,7 +129,7 @@ class Newton:
             and not self._distrusted
             and self._caution == 0
             and self._coarse_age < COARSE_LIFE
-            and edge_change(self.mesh, self._assembled[0], point.displacement) < self._most_change
+            and edge_change(self.mesh, self._assembled[0], point.displacement, self._most_change) < self._most_change
         )
 
     def _adapt(self, inertia: float) -> None:

@@ -177,7 +177,7 @@ def _next_share(group: Group, touch: Touch, displacement: Floats, done: float, s
 
 
 def _share_moved(group: Group, move: Floats, whole_way: Floats) -> float:
-    latest, whole = (math.sqrt(group.masses @ (part**2).sum(axis=1) / group.masses.sum()) for part in (move, whole_way))
+    latest, whole = (math.sqrt(np.average((part**2).sum(axis=1), weights=group.masses)) for part in (move, whole_way))
     return latest / (min(whole, group.element_size) + 1e-300)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -50,7 +51,7 @@ def strokes(folder: Path) -> Iterator[Row]:
         organ = oc.Organ(surface, oc.NeoHookean(12e3, 0.47), elements=elements)
         simulation = oc.Simulation([organ])
         edges = [[(x + width * k / 100, y, z), (x + width * k / 100, y, z + width)] for k in range(-21, 21)]
-        for before, after in zip(edges, edges[1:], strict=False):
+        for before, after in pairwise(edges):
             simulation.cut(before, after)
             yield organ.surface if shown else None
 
@@ -78,7 +79,7 @@ def tetrahedralizing(folder: Path) -> Iterator[Row]:
 def touch(folder: Path) -> Iterator[Row]:
     surface = read_centred(folder, LIVER)
     floor, top = surface.vertices[:, 2].min(), top_near(surface.vertices, 0, 0)
-    organ = oc.Organ(surface, oc.NeoHookean(12e3, 0.47), elements=1_500, self_contact=False)
+    organ = oc.Organ(surface, oc.NeoHookean(12e3, 0.47), elements=1_900, self_contact=False)
     organ.hold(lambda p: p[:, 2] < floor + 0.3 * (top - floor))
     probe = oc.Probe(0.01, (0, 0, top + 0.01))
     simulation = oc.Simulation([organ], [probe], gravity=(0, 0, 0))
