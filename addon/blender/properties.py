@@ -7,6 +7,7 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
 from bpy.types import Context, Material, Mesh, Object, PropertyGroup, Scene
 
+from . import quality
 from .contact_settings import ContactSettings
 from .mechanics import organ_settings
 from .shapes.cautery import fit_model_to_tip
@@ -56,11 +57,26 @@ class OrganCutObjectSettings(organ_settings.MechanicsSettings, ContactSettings, 
     elements: IntProperty(
         name="Elements",
         description="About how many tetrahedra fill the organ. More are truer, and slower",
-        default=4000,
+        default=quality.USUAL,
         min=6,
         soft_min=500,
         soft_max=100_000,
         options=set(),
+        update=quality.elements_changed,
+    )
+    quality: EnumProperty(
+        name="Quality",
+        description="How fine the lattice is",
+        items=quality.QUALITIES,
+        default="LIVE",
+        options=set(),
+        update=quality.quality_changed,
+    )
+    quality_elements: IntProperty(
+        name="Elements of the Quality", description="The count that the quality last chose", options={"HIDDEN"}
+    )
+    is_timed: BoolProperty(
+        name="Timed", description="Live quality has found its count of elements", options={"HIDDEN"}
     )
     pin_group: StringProperty(
         name="Pin Group",

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from bpy.types import PropertyGroup, Scene
 
-from . import playbacks
+from . import playbacks, quality
 from .meshes import swap
 from .roles import organs_in
 from .units import frames_per_second
@@ -46,12 +46,13 @@ _ready_laws: set[tuple[str, bool]] = set()
 
 def can_step_at_once(scene: Scene) -> bool:
     playback = playbacks.find(scene)
-    return playback is not None and playback.organs.keys() == organs_in(scene).keys() and not _new_tissues(scene)
+    is_built = playback is not None and playback.organs.keys() == organs_in(scene).keys()
+    return is_built and not _new_tissues(scene) and not _is_timing_due(scene)
 
 
 def tetrahedralize(scene: Scene) -> Stages:
     playbacks.reset(scene)
-    yield from _prepare(scene)
+    yield from prepare(scene)
     playback = playbacks.playback_of(scene)
     playback.build(scene)
     for obj in organs_in(scene).values():
@@ -61,13 +62,13 @@ def tetrahedralize(scene: Scene) -> Stages:
 
 def step(scene: Scene) -> Stages:
     restarted = playbacks.is_interrupted(scene)
-    yield from _prepare(scene)
+    yield from prepare(scene)
     playbacks.playback_of(scene).advance(scene)
     return "Started again from the rest shape" if restarted else None
 
 
 def settle(scene: Scene) -> Stages:
-    yield from _prepare(scene)
+    yield from prepare(scene)
     playback, organs = playbacks.playback_of(scene), organs_in(scene).keys()
     yield Preparing("Settling", 0.0)
     due = time.perf_counter() + _SECONDS_PER_STAGE
@@ -85,7 +86,7 @@ def settle(scene: Scene) -> Stages:
 
 def run(scene: Scene, before_frame: Callable[[Scene], None] = lambda scene: None) -> Stages:
     """A frame at a time, no faster than the scene's frame rate, for as long as its organs last."""
-    yield from _prepare(scene)
+    yield from prepare(scene)
     playback = playbacks.playback_of(scene)
     playback.lift_tools()
     before_frame(scene)
@@ -109,11 +110,22 @@ def run(scene: Scene, before_frame: Callable[[Scene], None] = lambda scene: None
         playback.advance(scene)
 
 
-def _prepare(scene: Scene) -> Stages:
+def prepare(scene: Scene) -> Stages:
     yield from load_solver(scene)
+    if _is_timing_due(scene):
+        from .live_timing import time_live_organs
+
+        playbacks.reset(scene)
+        yield from time_live_organs(scene)
     if not can_step_at_once(scene):
         yield Preparing("Tetrahedralizing", 1.0)
     return None
+
+
+def _is_timing_due(scene: Scene) -> bool:
+    """Never in a simulation that is under way, which it would end."""
+    is_under_way = swap.copies_in(scene) and not playbacks.is_interrupted(scene)
+    return not is_under_way and any(map(quality.awaits_timing, organs_in(scene).values()))
 
 
 def load_solver(scene: Scene) -> Stages:

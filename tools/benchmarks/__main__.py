@@ -40,9 +40,8 @@ def main() -> None:
     organcut.register()
     list(warm_up())
     peers = ", ".join(f"{name} {version(name)}" for name in ("mujoco", "felupe", "bpy", "numba"))
-    print(
-        f"{platform.machine()}, {os.cpu_count()} cores; {peers}\n\n| What | Measured | Target | Detail |\n|---|---|---|---|"
-    )
+    print(f"{platform.machine()}, {os.cpu_count()} cores; {peers}\n")
+    print("| What | Measured | Target | Detail |\n|---|---|---|---|")
     for name in names:
         if name in parts and name in (options.parts or names):
             for row in parts[name]():

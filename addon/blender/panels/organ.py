@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bpy.types import Context, Object, UILayout
 
-from .. import advice, playbacks, tool_advice
+from .. import advice, playbacks, quality, tool_advice
 from ..roles import organ_in_hand
 from ..units import mass_text
 from .base import OrganPanel, SidebarPanel, labelled, paragraph
@@ -35,7 +35,9 @@ class ORGANCUT_PT_advanced(OrganPanel):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
-        labelled(self.layout, organ_in_hand(context).organcut, "wound_material")
+        settings = organ_in_hand(context).organcut
+        self.layout.prop(settings, "elements")
+        labelled(self.layout, settings, "wound_material")
 
 
 def _draw_pins(layout: UILayout, context: Context, obj: Object) -> None:
@@ -53,7 +55,11 @@ def _draw_pins(layout: UILayout, context: Context, obj: Object) -> None:
 
 def _draw_lattice(layout: UILayout, context: Context, obj: Object) -> None:
     column = layout.column(align=True)
-    column.prop(obj.organcut, "elements")
+    count = "timed at the next run" if quality.awaits_timing(obj) else f"{obj.organcut.elements:,} elements"
+    column.label(text=f"Quality: {count}")
+    row = column.row(align=True)
+    for choice in ("DRAFT", "LIVE", "FINAL"):
+        row.prop_enum(obj.organcut, "quality", choice)
     column.operator("organcut.tetrahedralize", icon="MESH_ICOSPHERE")
     linked = playbacks.linked_organ(context.scene, obj)
     if linked is None:

@@ -46,7 +46,7 @@ def cut_along(scene: Scene, curve: Object, tool: Object | None, style: Style, wa
     sagging = _organs_to_rehearse(scene, {uid for uid, _ in strokes}, warn) if style.follow_sag else set()
     tool_uid, rehearsal = tool and tool.session_uid, None
     if sagging:
-        yield from stages.load_solver(scene)
+        yield from stages.prepare(scene)
         from .rehearsal import Rehearsal
 
         rehearsal = Rehearsal(scene)
