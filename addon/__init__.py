@@ -46,6 +46,7 @@ if TYPE_CHECKING:
     from .model.scalpel import Scalpel as Scalpel
     from .model.section import Section as Section
     from .model.simulation import Simulation as Simulation
+    from .studies.checkup import check_surface as check_surface
 
 __version__ = "0.1.0"
 
@@ -77,6 +78,7 @@ _HOMES = {
     "Surface": ".geometry.surface",
     "Viscoelastic": ".materials.viscoelastic",
     "Yeoh": ".materials.yeoh",
+    "check_surface": ".studies.checkup",
     "inside": ".model.regions",
     "near": ".model.regions",
     "preset": ".materials.presets",

@@ -12,10 +12,10 @@ from pathlib import Path
 import bpy
 from bpy.types import Object
 from mathutils import Matrix, Vector
-from studio import build_studio
 
 import organcut
 from organcut.blender.shapes.liver import liver_mesh
+from organcut.blender.studio import build_studio, look_through_camera
 
 STROKE, LAST_FRAME = range(24, 48), 62
 # The incision as seen from the front, (x, z) in m, and how deep the point goes at its middle.
@@ -29,7 +29,8 @@ def add_liver(elements: int) -> Object:
     bpy.context.collection.objects.link(liver)
     bpy.context.view_layer.objects.active = liver
     bpy.ops.organcut.make_organ()
-    liver.organcut.stiffness = 1.8
+    liver.organcut.preset = "liver"
+    liver.organcut.stiffness, liver.organcut.poisson = 1.8, 0.45
     liver.organcut.elements = elements
     for vertex in liver.data.vertices:
         vertex.select = vertex.co.z > 0.015 and vertex.normal.y > -0.35
@@ -71,6 +72,8 @@ def make_demo(folder: Path, elements: int = 12_000, percent: int = 100) -> None:
     scene = bpy.context.scene
     scene.frame_end = LAST_FRAME
     build_studio(scene, eye=(-0.08, -0.53, 0.06), target=(0.008, -0.02, -0.003))
+    look_through_camera(scene, bpy.data.screens)
+    scene.render.resolution_x, scene.render.resolution_y = 1200, 800
     add_stroke(add_liver(elements))
     while scene.frame_current < LAST_FRAME:
         bpy.ops.organcut.step()

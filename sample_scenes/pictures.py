@@ -16,11 +16,11 @@ import numpy as np
 from bpy.types import Object
 from demo import add_liver, make_demo
 from numpy.typing import ArrayLike
-from studio import build_studio
 
 import organcut
 from organcut.blender.paths.curves import add_curve
 from organcut.blender.paths.sketch import Sketch
+from organcut.blender.studio import build_studio
 
 TILE = (480, 360)
 ALONG = np.linspace(-1, 1, 80)

@@ -5,9 +5,11 @@ from __future__ import annotations
 import bpy
 
 from . import driving, handlers, lattice_overlay, operators, panels, properties, results
+from .baking import replay
+from .baking import settings as bake_settings
 
-_CLASSES = (*properties.CLASSES, *operators.CLASSES, *panels.CLASSES)
-_PARTS = (properties, handlers, lattice_overlay, panels)
+_CLASSES = (*properties.CLASSES, bake_settings.OrganCutBakeSettings, *operators.CLASSES, *panels.CLASSES)
+_PARTS = (properties, bake_settings, handlers, replay, lattice_overlay, operators, panels)
 
 
 def register() -> None:

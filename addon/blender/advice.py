@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from bpy.types import Object, Scene
+from bpy.types import Modifier, Object, Scene
 
 from ..stopwatch import CONTACT, MESH
 from . import job, playbacks
+from .baking import replay, state
 from .costs import OTHER
 from .mechanics.lists import is_held
 from .meshes import swap
@@ -29,7 +30,7 @@ def size_warning(obj: Object, scene: Scene) -> str | None:
     if length > _LONGEST:
         return (
             f'"{obj.name}" is {length:.3g} m long, too large for soft tissue to bear its own weight. '
-            f"Check its scale: a liver is about {LIVER_LENGTH} m."
+            f"Check Organ can fix its scale: a liver is about {LIVER_LENGTH} m."
         )
     if 0 < length < _SHORTEST:
         return f'"{obj.name}" is only {length * 1e3:.2g} mm long, so it will hardly sag. Check its scale.'
@@ -44,10 +45,14 @@ def organ_warnings(obj: Object, scene: Scene) -> list[str]:
     if settings.pin_group and settings.pin_group not in obj.vertex_groups:
         warnings.append(f'There is no vertex group "{settings.pin_group}" to pin.')
     if swap.artist_mesh(obj).shape_keys:
-        warnings.append("Shape keys are left out: the basis is simulated.")
-    if not all(map(is_map_modifier, obj.modifiers)):
-        warnings.append("Modifiers act after the simulation. Apply those that should shape the tissue.")
+        warnings.append("Shape keys are left out: the basis is simulated. Check Organ can apply their mix.")
+    if artist_modifiers(obj):
+        warnings.append("Modifiers act after the simulation. If they should shape the tissue, use Check Organ.")
     return [warning for warning in warnings if warning]
+
+
+def artist_modifiers(obj: Object) -> list[Modifier]:
+    return [it for it in obj.modifiers if not is_map_modifier(it) and not replay.is_sampling_modifier(it)]
 
 
 def unapplied_changes(scene: Scene) -> list[str]:
@@ -67,9 +72,11 @@ def unapplied_changes(scene: Scene) -> list[str]:
 def next_step(scene: Scene) -> str:
     organs = organs_in(scene).values()
     if not organs:
-        return "Select a mesh, then press Make Organ."
+        return "Import or add an organ above, or select a mesh and press Make Organ."
     if job.current() is not None:
         return "Esc stops the run." if instruments_in(scene) else "Add an instrument under Tools. Esc stops the run."
+    if playbacks.under_way(scene) is None and state.bake_of(scene):
+        return "Scrub the timeline, or render. Reset gives your mesh back for editing."
     if playbacks.is_interrupted(scene):
         return "This shape is from an earlier run. Run starts afresh, and Reset gives your mesh back."
     if swap.copies_in(scene):
@@ -100,7 +107,9 @@ def status(scene: Scene) -> list[str]:
     playback = playbacks.find(scene)
     organs = [playback.organs[uid] for uid in organs_in(scene) if uid in playback.organs] if playback else []
     if playback is None or not organs:
-        return ["No lattice yet"]
+        return ["Showing the bake" if swap.copies_in(scene) and state.bake_of(scene) else "No lattice yet"]
+    if playback.recalled is not None:
+        return [f"Looking back from frame {playback.frame}"]
     elements = f"{sum(linked.organ.element_count for linked in organs):,} elements"
     if playback.is_settled:
         return [elements, "Settled: the forces balance"]

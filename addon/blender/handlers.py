@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-import bpy
 from bpy.app.handlers import persistent
 
-from . import job, playbacks
-
-_EVENTS = ("load_pre", "undo_pre", "redo_pre")
+from . import events, job, playbacks
 
 
+@persistent
 def forget_simulations(*_arguments: object) -> None:
     job.end_current()
     playbacks.forget_all()
 
 
+_HANDLERS = [(event, forget_simulations) for event in ("load_pre", "undo_pre", "redo_pre")]
+
+
 def attach() -> None:
-    for event in _EVENTS:
-        getattr(bpy.app.handlers, event).append(persistent(forget_simulations))
+    events.attach(_HANDLERS)
 
 
 def detach() -> None:
-    for event in _EVENTS:
-        handlers = getattr(bpy.app.handlers, event)
-        if forget_simulations in handlers:
-            handlers.remove(forget_simulations)
+    events.detach(_HANDLERS)

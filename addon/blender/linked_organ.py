@@ -19,7 +19,7 @@ from .meshes import swap
 from .meshes.snapshot import Snapshot
 from .meshes.working_copy import WorkingCopy
 from .placement import Placement
-from .roles import check_version
+from .roles import check_sizes, check_version
 from .units import metres_per_unit
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ class Recipe:
         with naming(obj.name):
             if not obj.is_editable:
                 raise OrganCutError("It is linked from another file. Make it local, or add a library override.")
+            check_sizes(obj)
             self.placement = _solid_placement(obj, scene)
             self.artist = Snapshot(obj)
             with np.errstate(invalid="ignore"):  # Surface reports coordinates that are not finite.
@@ -86,7 +87,7 @@ class LinkedOrgan:
     def adopt(self, recipe: Recipe) -> None:
         """Take UVs, colours and the like from a newer reading of the same organ."""
         self.recipe = recipe
-        self._copy = WorkingCopy(recipe.artist, recipe.placement, self.organ)
+        self.copy = WorkingCopy(recipe.artist, recipe.placement, self.organ)
         self.conditions = LinkedConditions(self.organ, recipe.artist, recipe.placement, recipe.pins)
 
     def belongs_to(self, obj: Object) -> bool:
@@ -127,7 +128,7 @@ class LinkedOrgan:
 
     def show(self, obj: Object, scene: Scene, start_frame: int) -> None:
         with naming(obj.name):
-            self._copy.show(obj, _solid_placement(obj, scene), start_frame)
+            self.copy.show(obj, _solid_placement(obj, scene), start_frame, scene.frame_current)
 
     def lattice_lines(self) -> tuple[Floats, Indices]:
         """The lattice's nodes (k, 3) in m, and the edges (e, 2) on its outside."""

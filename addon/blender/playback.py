@@ -39,13 +39,15 @@ class Playback:
         self.frame_cost, self.costs, self._watch = 0.0, Costs(), Stopwatch()
         self.converged = True
         self.is_settled = False
-        self._frame = 0
+        self.frame = 0  # that the simulation has reached
+        self.recalled: int | None = None  # an earlier frame, while Step Back shows it
         self._simulation: Simulation | None = None
         self._poses: Poses = {}
 
     def was_rewound(self, scene: Scene) -> bool:
         """Whether the timeline has been taken back to where the simulation began."""
-        return self.start_frame is not None and scene.frame_current <= self.start_frame < self._frame
+        is_at_start = self.start_frame is not None and scene.frame_current <= self.start_frame < self.frame
+        return is_at_start and scene.frame_current != self.recalled
 
     def build(self, scene: Scene) -> None:
         """Tetrahedralize each organ that has no lattice yet, or has changed before its first step."""
@@ -64,7 +66,7 @@ class Playback:
 
     def shown(self, scene: Scene) -> tuple[Simulation | None, list[tuple[Object, Organ]]]:
         """The simulation, once it has begun, and each organ that has a lattice with its object."""
-        objects = organs_in(scene)
+        objects = organs_in(scene) if self.recalled is None else {}
         return self._simulation, [(objects[uid], linked.organ) for uid, linked in self.organs.items() if uid in objects]
 
     def advance(self, scene: Scene) -> None:
@@ -82,6 +84,23 @@ class Playback:
         """As `advance`, but the meshes stay as they are, and nothing is recorded."""
         self._catch_up(scene)
         self._pass_frame(scene)
+
+    def show(self, scene: Scene) -> None:
+        """Bring the meshes up to date, and let no time pass."""
+        self._catch_up(scene)
+        self._show(scene)
+
+    def can_recall(self, frame: int) -> bool:
+        return bool(self.organs) and all(linked.copy.remembers(frame) for linked in self.organs.values())
+
+    def recall(self, scene: Scene, frame: int) -> None:
+        """Show the shape of an earlier frame. The simulation stays where it is, and goes on from there."""
+        self.recalled = None if frame == self.frame else frame
+        scene.frame_set(frame)
+        for uid, obj in organs_in(scene).items():
+            if uid in self.organs:
+                self.organs[uid].copy.recall(obj, cast(int, self.start_frame), frame)
+        results.after_recall(scene, *self.shown(scene))
 
     def settling(self, scene: Scene) -> Generator[float, None, None]:
         """Go to equilibrium with the present frame's holds and loads. Yields the share that is done.
@@ -108,7 +127,7 @@ class Playback:
 
     def _catch_up(self, scene: Scene) -> None:
         """Take in what has changed in the scene since the last frame."""
-        frame = scene.frame_current
+        frame, self.recalled = scene.frame_current if self.recalled is None else self.frame, None
         scene.frame_set(frame)  # Keyed objects take their keyed pose. The others stay where the hand left them.
         self.build(scene)
         self.tools = {uid: link_tool(obj, self.tools.get(uid)) for uid, obj in tools_in(scene).items()}
@@ -116,8 +135,8 @@ class Playback:
             if self.organs[uid].follow_list(obj):
                 self._poses.pop(uid, None)
         if self.start_frame is None:
-            self.start_frame = self._frame = frame
-        if frame != self._frame:
+            self.start_frame = self.frame = frame
+        if frame != self.frame:
             self._skip_to(scene, frame)
 
     def _announce(self, scene: Scene) -> None:
@@ -125,14 +144,14 @@ class Playback:
 
     def _pass_frame(self, scene: Scene) -> None:
         try:
-            self._step_through(scene, self._frame)
-            self._frame += 1
+            self._step_through(scene, self.frame)
+            self.frame += 1
         except OrganCutError:
             self._forget_unmoved()
             raise
         finally:
-            if scene.frame_current != self._frame or scene.frame_subframe:
-                scene.frame_set(self._frame)
+            if scene.frame_current != self.frame or scene.frame_subframe:
+                scene.frame_set(self.frame)
 
     def _show(self, scene: Scene) -> None:
         for uid, obj in organs_in(scene).items():
@@ -215,13 +234,13 @@ class Playback:
 
     def _skip_to(self, scene: Scene, frame: int) -> None:
         """The timeline was scrubbed. A keyed tool must not cut straight across to its new place."""
-        scene.frame_set(self._frame)
+        scene.frame_set(self.frame)
         before = self._read_poses(scene)
         scene.frame_set(frame)
         for uid, pose in self._read_poses(scene).items():
             if uid in self.tools and not np.array_equal(pose, before[uid]):
                 self._lift(uid)
-        self._frame = frame
+        self.frame = frame
 
     def _lift(self, uid: int) -> None:
         if self.tools[uid].can_lift:

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from .playback import Playback
 
 _playbacks: dict[int, Playback] = {}
+# Those of bakes that have stopped, by the bake's identity, so that they can go on.
+_parked: dict[str, Playback] = {}
+_resetting: set[int] = set()
 
 
 def find(scene: Scene) -> Playback | None:
@@ -44,12 +47,40 @@ def playback_of(scene: Scene) -> Playback:
 
 def is_interrupted(scene: Scene) -> bool:
     """Whether the scene shows a simulated shape that can't be continued."""
-    playback = find(scene)
+    playback = under_way(scene)
     return bool(swap.copies_in(scene)) if playback is None else playback.was_rewound(scene)
 
 
-def reset(scene: Scene) -> None:
-    """Give every organ the artist's mesh back, and return to the frame where the simulation began."""
+def under_way(scene: Scene) -> Playback | None:
+    playback = find(scene)
+    return playback if playback is not None and playback.start_frame is not None else None
+
+
+def may_show_bake(scene: Scene) -> bool:
+    return scene.session_uid not in _resetting and under_way(scene) is None
+
+
+def park(scene: Scene, bake: str) -> None:
+    _parked.clear()
+    if playback := _playbacks.pop(scene.session_uid, None):
+        _parked[bake] = playback
+
+
+def unpark(scene: Scene, bake: str, frame: int) -> Playback | None:
+    """The simulation of that bake, as the scene's own again, if it stands at that frame."""
+    playback = _parked.pop(bake, None)
+    if playback is None or playback.frame != frame:
+        return None
+    _playbacks[scene.session_uid] = playback
+    for obj in swap.copies_in(scene):
+        swap.restore(obj)
+    scene.frame_set(frame)
+    playback.show(scene)
+    return playback
+
+
+def reset(scene: Scene, frame: int | None = None) -> None:
+    """Give every organ the artist's mesh back, and go to a frame, or else to where the simulation began."""
     playback = _playbacks.pop(scene.session_uid, None)
     copies = swap.copies_in(scene)
     starts = [obj.data.organcut.start_frame for obj in copies]
@@ -58,8 +89,13 @@ def reset(scene: Scene) -> None:
     for obj in copies:
         swap.restore(obj)
     results.on_reset(scene)
-    scene.frame_set(min([scene.frame_current, *starts]))
+    _resetting.add(scene.session_uid)
+    try:
+        scene.frame_set(min([scene.frame_current, *starts]) if frame is None else frame)
+    finally:
+        _resetting.clear()
 
 
 def forget_all() -> None:
     _playbacks.clear()
+    _parked.clear()

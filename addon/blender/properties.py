@@ -75,8 +75,15 @@ class OrganCutObjectSettings(organ_settings.MechanicsSettings, ContactSettings, 
     quality_elements: IntProperty(
         name="Elements of the Quality", description="The count that the quality last chose", options={"HIDDEN"}
     )
-    is_timed: BoolProperty(
-        name="Timed", description="Live quality has found its count of elements", options={"HIDDEN"}
+    is_timed: BoolProperty(name="Timed", description="Live quality has found its count of elements", options={"HIDDEN"})
+    bake_name: StringProperty(name="Name in the Bake", description="What the bake calls it", options={"HIDDEN"})
+    stiffness_for_size: FloatProperty(
+        name="Stiffness for Size",
+        description="What Make Organ gave a huge mesh. Fix Scale undoes it",
+        options={"HIDDEN"},
+    )
+    is_repaired: BoolProperty(
+        name="Repaired", description="A remedy made this copy, so further ones need no new copy", options={"HIDDEN"}
     )
     pin_group: StringProperty(
         name="Pin Group",
@@ -185,7 +192,9 @@ def stroke_properties(options: set[str]) -> dict[str, Any]:
 class OrganCutSceneSettings(PropertyGroup):
     """`scene.organcut`"""
 
-    __annotations__ = stroke_properties(set())
+    __annotations__ = stroke_properties(set()) | {
+        "note": StringProperty(name="Note", description="What to try in this scene, shown in the sidebar")
+    }
 
 
 class OrganCutMeshSettings(PropertyGroup):

@@ -6,6 +6,7 @@ import bpy
 from bpy.types import Context, LayerCollection, Object, Scene
 
 from ..errors import OrganCutError
+from ..limits import MAX_TRIANGLES, MOST_ELEMENTS
 from .properties import FORMAT_VERSION
 
 
@@ -99,4 +100,17 @@ def check_version(obj: Object) -> None:
         raise OrganCutError(
             f'"{obj.name}" was set up by a newer OrganCut (format {obj.organcut.version}; '
             f"this one reads {FORMAT_VERSION}). Update the add-on."
+        )
+
+
+def check_sizes(obj: Object) -> None:
+    """From the counts alone, so that it takes no time."""
+    triangles = len(obj.data.loops) - 2 * len(obj.data.polygons)
+    if triangles > MAX_TRIANGLES:
+        raise OrganCutError(
+            f"The mesh has {triangles:,} triangles, and the limit is {MAX_TRIANGLES:,}. Decimate it first."
+        )
+    if obj.organcut.elements > MOST_ELEMENTS:
+        raise OrganCutError(
+            f"{obj.organcut.elements:,} elements were asked for, and the limit is {MOST_ELEMENTS:,}. Lower Elements."
         )

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from contextlib import suppress
 from pathlib import Path
 
 from ..errors import OrganCutError
-from ..files.units import LARGEST_ORGAN, METRES, SMALLEST_ORGAN, likely_unit
+from ..units import LARGEST_ORGAN, METRES, SMALLEST_ORGAN, likely_unit
+from .console import say
 from .folders import prepare_folder
 
 FORMATS = ("obj", "ply", "glb", "stl")
@@ -25,7 +25,7 @@ def add_to(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> 
         epilog="example: organcut cut liver.stl --unit mm --out results",
     )
     parser.set_defaults(run=run)
-    parser.add_argument("file", metavar="FILE", help="the organ's surface: OBJ, STL, PLY, OFF, glTF or GLB")
+    parser.add_argument("file", metavar="FILE", help="the organ's surface: OBJ, STL, PLY, OFF, glTF, GLB or VRML")
     parser.add_argument("--unit", type=str.lower, choices=METRES, default="m", help="of FILE (default: %(default)s)")
     parser.add_argument("--out", metavar="DIR", default=".", help="the folder to write to (default: this one)")
     parser.add_argument("--format", type=str.lower, choices=FORMATS, default="obj", help="(default: %(default)s)")
@@ -60,16 +60,16 @@ def run(options: argparse.Namespace) -> None:
 
     material = NeoHookean(options.young, options.poisson)
     target = _checked_target(as_path(options.out) / f"{source.stem}_cut.{options.format}", source)
-    _say("Tetrahedralizing. The first run after installing also compiles, which takes a minute or so.")
+    say("Tetrahedralizing. The first run after installing also compiles, which takes a minute or so.")
     organ = Organ(surface, material, density=options.density, elements=options.elements)
     specimen = Specimen(organ)
-    _say("Pulling.")
+    say("Pulling.")
     specimen.pull(options.stretch)
     force_before = specimen.force
-    _say("Cutting.")
+    say("Cutting.")
     depth = specimen.incise(options.depth) / organ.element_size
     if options.depth < 1 and depth < LEAST_DEPTH:
-        _say(
+        say(
             f"organcut: warning: The incision is only {depth:.1f} elements deep, so it opens less than it should. "
             "Raise --elements or --depth."
         )
@@ -82,7 +82,7 @@ def _warn_of_size(source: Path, length: float, unit: str) -> None:
         return
     likely = likely_unit(length / METRES[unit])
     advice = "Check its scale." if likely == unit else f"If the file is in {likely}, add --unit {likely}."
-    _say(f"organcut: warning: Read in {unit}, {source.name} is {length:.3g} m long, which is unlike an organ. {advice}")
+    say(f"organcut: warning: Read in {unit}, {source.name} is {length:.3g} m long, which is unlike an organ. {advice}")
 
 
 def _checked_target(target: Path, source: Path) -> Path:
@@ -91,8 +91,3 @@ def _checked_target(target: Path, source: Path) -> Path:
         if target.samefile(source):
             raise OrganCutError(f"{target} is the input file under another name. Choose another folder with --out.")
     return target
-
-
-def _say(message: str) -> None:
-    """Progress goes to standard error, which leaves standard output to the report."""
-    print(message, file=sys.stderr, flush=True)

@@ -10,10 +10,10 @@ from collections.abc import Sequence
 
 from .. import __version__
 from ..errors import OrganCutError
-from . import cut, verify
+from . import check, cut, verify
 
 # Each has `add_to(subcommands)`, which adds its parser and sets `run` among the defaults.
-SUBCOMMANDS = (cut, verify)
+SUBCOMMANDS = (check, cut, verify)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

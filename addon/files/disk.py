@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 import stat
 import uuid
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import OrganCutError
@@ -21,6 +22,17 @@ def as_path(path: object) -> Path:
         return Path(os.fsdecode(path)).expanduser()
     except RuntimeError:  # a name that merely starts with ~
         return Path(os.fsdecode(path))
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Name the file in any error."""
+    try:
+        yield
+    except OrganCutError as error:
+        raise OrganCutError(f"Can't read {path}. {error}") from None
+    except MemoryError:
+        raise OrganCutError(f"Can't read {path}. It needs more memory than is free. Decimate it first.") from None
 
 
 def check_readable(path: Path) -> None:
@@ -59,12 +71,29 @@ def write_bytes(path: Path, data: bytes) -> None:
         partial.write_bytes(data)
         partial.replace(path)
     except OSError as error:
-        raise OrganCutError(
-            f"Can't write {path}: {error.strerror}. Choose a folder that you may write to and that has room."
-        ) from None
+        raise _unwritable(path, error) from None
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def check_writable(path: Path) -> None:
+    """Before long work that ends in this file. Its folder is made, and a file that is there is left as it is."""
+    probe = path.parent / f".{uuid.uuid4().hex}.probe"
+    if path.is_dir():
+        raise OrganCutError(f"Can't write {path}: it is a folder. Give the name of a file.")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+def _unwritable(path: Path, error: OSError) -> OrganCutError:
+    return OrganCutError(
+        f"Can't write {path}: {error.strerror}. Choose a folder that you may write to and that has room."
+    )
 
 
 def _refused(error: OSError) -> OrganCutError:

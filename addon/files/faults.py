@@ -1,7 +1,7 @@
 """The ways in which a file of any format can be unusable. Each message follows "Can't read NAME."."""
 
 from ..errors import OrganCutError
-from ..geometry.surface import MAX_TRIANGLES
+from ..limits import MAX_TRIANGLES
 
 
 def cut_short(evidence: str) -> OrganCutError:

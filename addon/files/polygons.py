@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,6 +44,33 @@ class Polygons:
             if values is not None and not np.isfinite(values).all():
                 raise OrganCutError(f"Some of its {name} are not finite (NaN or infinity). Correct or remove them.")
 
+    @classmethod
+    def joined(cls, parts: Sequence[Polygons]) -> Polygons:
+        offsets = np.cumsum([0, *(len(part.points) for part in parts)])
+        uvs = [np.zeros((len(part.corners), 2)) if part.uv is None else part.uv for part in parts]
+        nothing = np.empty(0, np.int64)
+        return cls(
+            np.concatenate([np.empty((0, 3)), *(part.points for part in parts)]),
+            np.concatenate([nothing, *(part.sizes for part in parts)]),
+            np.concatenate([nothing, *(part.corners + offset for part, offset in zip(parts, offsets, strict=False))]),
+            np.concatenate(uvs) if any(part.uv is not None for part in parts) else None,
+        )
+
+    def welded(self) -> Polygons:
+        """As `to_surface`, but with polygons kept whole wherever their corners stay apart."""
+        corners = first_equal(self.points)[self.corners]
+        owners = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        keys = np.sort(owners * len(self.points) + corners)
+        pinched = np.zeros(len(self.sizes), bool)
+        pinched[keys[1:][keys[1:] == keys[:-1]] // len(self.points)] = True
+        split = np.flatnonzero(pinched[owners])
+        triangles = split[triangulate(self.points[corners[split]], self.sizes[pinched])]
+        triangles = triangles[(corners[triangles] != np.roll(corners[triangles], 1, axis=1)).all(axis=1)]
+        kept = np.concatenate([np.flatnonzero(~pinched[owners]), triangles.ravel()])
+        used, corners = np.unique(corners[kept], return_inverse=True)
+        sizes = np.concatenate([self.sizes[~pinched], np.full(len(triangles), 3)])
+        return Polygons(self.points[used], sizes, corners, None if self.uv is None else self.uv[kept])
+
     def to_surface(self, scale: float) -> Surface:
         """Triangles on welded vertices, without the faces that welding collapses or the points that no face uses."""
         triangles = triangulate(self.points[self.corners], self.sizes)
@@ -73,6 +101,11 @@ class Polygons:
                 "It looks truncated: its last line has no line break, and the surface is open there. "
                 "Copy or export it again. If it is complete, add a line break at its end."
             )
+
+
+def placed(points: Floats, matrix: Floats) -> Floats:
+    """Term by term, since a matrix product may round equal points differently, and they would not weld."""
+    return sum(points[:, [axis]] * matrix[:3, axis] for axis in range(3)) + matrix[:3, 3]
 
 
 def first_equal(rows: Floats) -> Indices:

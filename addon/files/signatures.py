@@ -9,6 +9,7 @@ from .text import decode
 
 _MESHES = {
     r"gltf[\x01\x02]\0|\s*\{\s*\"": (".glb", ".gltf"),
+    r"\s*#vrml v": (".wrl", ".vrml", ".wrz"),
     r"ply\s+(format|comment)": (".ply",),
     r"(st)?c?n?off\s*\d": (".off",),
     r"\s*solid.*\s+facet\s": (".stl",),
@@ -22,6 +23,8 @@ _OTHERS = {
 
 
 def check_signature(data: bytes, suffix: str) -> None:
+    if suffix in (".wrl", ".vrml", ".wrz") and data.startswith(b"\x1f\x8b"):  # VRML may be gzipped under any name
+        return
     start = decode(data[:400]).lower()
     for pattern, message in _OTHERS.items():
         if re.match(pattern, start):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..errors import OrganCutError
 from ..geometry.surface import Surface
+from ..units import metres_per
 from . import disk
 from .formats.binary_writers import write_glb, write_ply, write_stl
 from .formats.gltf import read_gltf
@@ -15,9 +16,9 @@ from .formats.obj import read_obj, write_obj
 from .formats.off import read_off
 from .formats.ply import read_ply
 from .formats.stl import read_stl
+from .formats.vrml import read_vrml
 from .polygons import Polygons
 from .signatures import check_signature
-from .units import metres_per
 
 # A reader takes the file's bytes, and its folder for the files that it refers to.
 READERS: dict[str, Callable[[bytes, Path], Polygons]] = {
@@ -27,6 +28,7 @@ READERS: dict[str, Callable[[bytes, Path], Polygons]] = {
     ".off": lambda data, _: read_off(data),
     ".gltf": read_gltf,
     ".glb": read_gltf,
+    **dict.fromkeys((".wrl", ".vrml", ".wrz"), lambda data, _: read_vrml(data)),
 }
 WRITERS: dict[str, Callable[[Surface], bytes]] = {
     ".obj": write_obj,
@@ -37,23 +39,30 @@ WRITERS: dict[str, Callable[[Surface], bytes]] = {
 
 
 def read_surface(path: str | os.PathLike[str], unit: str = "m") -> Surface:
-    """All the objects of an OBJ, STL, PLY, OFF or glTF file as one surface, in metres and on the file's own axes.
+    """All the objects of an OBJ, STL, PLY, OFF, glTF or VRML file as one surface, in metres, on the file's own axes.
 
     `unit` is the file's: "m", "cm" or "mm". Vertices at equal positions are welded.
     """
     file, scale = disk.as_path(path), metres_per(unit)
+    with disk.reading(file):
+        return _polygons_in(file).to_surface(scale)
+
+
+def read_polygons(path: str | os.PathLike[str]) -> Polygons:
+    """As `read_surface`, but in the file's unit, and with its quads and larger polygons whole."""
+    file = disk.as_path(path)
+    with disk.reading(file):
+        return _polygons_in(file).welded()
+
+
+def _polygons_in(file: Path) -> Polygons:
     suffix = file.suffix.lower()
-    try:
-        disk.check_readable(file)
-        if suffix not in READERS:
-            raise OrganCutError(f"Its suffix is not that of a known format. Convert it to one of {', '.join(READERS)}.")
-        data = disk.read_bytes(file)
-        check_signature(data, suffix)
-        return READERS[suffix](data, file.parent).to_surface(scale)
-    except OrganCutError as error:
-        raise OrganCutError(f"Can't read {file}. {error}") from None
-    except MemoryError:
-        raise OrganCutError(f"Can't read {file}. It needs more memory than is free. Decimate it first.") from None
+    disk.check_readable(file)
+    if suffix not in READERS:
+        raise OrganCutError(f"Its suffix is not that of a known format. Convert it to one of {', '.join(READERS)}.")
+    data = disk.read_bytes(file)
+    check_signature(data, suffix)
+    return READERS[suffix](data, file.parent)
 
 
 def write_surface(path: str | os.PathLike[str], surface: Surface, unit: str = "m") -> None:

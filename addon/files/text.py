@@ -52,9 +52,14 @@ def plain_text(data: bytes) -> str:
             "It holds binary data where text should be, so it is damaged or in another format. "
             "Check its suffix, or export it again."
         )
+    return re.sub(r"#[^\n]*", " ", plain_spaces(text))
+
+
+def plain_spaces(text: str) -> str:
+    """With plain spaces and minus signs."""
     for blank in _BLANKS:
         text = text.replace(blank, " ")
-    return re.sub(r"#[^\n]*", " ", text).replace("\u2212", "-")
+    return text.replace("\u2212", "-")
 
 
 def ends_mid_line(text: str) -> bool:

@@ -19,6 +19,10 @@ FLATNESS = 1e-6  # a mesh whose volume over its area is below this share of its 
 CAVITY_SAMPLES = 15
 
 
+class FlatError(OrganCutError):
+    """The mesh encloses nothing."""
+
+
 @dataclass(frozen=True)
 class Solid:
     """Closed shells. The first points are the surface's vertices; the rest are the centres of lids on its holes."""
@@ -95,10 +99,10 @@ def components(count: int, first: Indices, second: Indices) -> Indices:
     return connected_components(links, directed=False)[1].astype(np.int64)
 
 
-def _flat() -> OrganCutError:
-    return OrganCutError(
+def _flat() -> FlatError:
+    return FlatError(
         "The mesh is flat: it encloses no volume. Use a solid mesh, or give this one a thickness "
-        "(in Blender, apply a Solidify modifier)."
+        "(in Blender, Check Organ offers that)."
     )
 
 

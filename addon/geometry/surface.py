@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Flags, Floats, Indices
 from ..checks import coordinates
 from ..errors import OrganCutError
-
-MAX_TRIANGLES = 5_000_000
+from ..limits import MAX_TRIANGLES
 
 
 class Surface:

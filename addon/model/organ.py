@@ -20,6 +20,7 @@ from ..geometry.solid import solid_of
 from ..geometry.surface import Surface
 from ..lattice.locate import Locator, find_deformed
 from ..lattice.tetrahedralize import tetrahedralize
+from ..limits import LEAST_ELEMENTS, MOST_ELEMENTS
 from ..materials.law import Law
 from ..solver.body import Body
 from ..solver.loads import Loading
@@ -32,7 +33,6 @@ from .regions import materials_at, shares_of
 from .section import Section, section_of
 from .selection import Selection, Where, select
 
-LEAST_ELEMENTS, MOST_ELEMENTS = 6, 2_000_000
 MOST_FRICTION = 100.0
 JUST_OUTSIDE = 0.1  # of the organ's size: how far from the tissue a queried point may lie
 

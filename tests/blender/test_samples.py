@@ -21,6 +21,7 @@ from blender.scenes import (
     wound_faces,
 )
 
+from organcut.blender.samples import SAMPLES, path_of
 from organcut.blender.shapes.liver import liver_mesh
 
 
@@ -88,3 +89,30 @@ def test_an_imported_gltf_organ_keeps_its_skin_and_its_normals_through_a_cut(sce
     assert wound_faces(spleen.data).any()
     assert spleen.data.has_custom_normals
     assert skin_sums(spleen.data, ~wound_faces(spleen.data)) == pytest.approx(before, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", [sample[0] for sample in SAMPLES])
+def test_a_sample_opens_from_the_panel_with_a_camera_lights_and_a_note_and_steps(name):
+    bpy.ops.organcut.open_sample(sample=name)
+    scene = bpy.context.scene
+    assert scene.camera
+    assert "Press Run" in scene.organcut.note
+    assert sum(obj.type == "LIGHT" for obj in scene.objects) == 3
+    assert path_of(name).stat().st_size < 1e6
+    step(2)
+    organs = [obj for obj in scene.objects if obj.organcut.role == "ORGAN"]
+    assert organs
+    assert all(obj.data.organcut.source and np.isfinite(positions(obj.data)).all() for obj in organs)
+
+
+@pytest.mark.parametrize("name", [sample[0] for sample in SAMPLES])
+def test_a_stored_sample_is_what_its_script_makes(name, tmp_path, monkeypatch):
+    def contents():
+        return {obj.name: (obj.organcut.role, obj.organcut.elements) for obj in bpy.context.scene.objects}
+
+    bpy.ops.wm.open_mainfile(filepath=str(path_of(name)))
+    stored = contents(), bpy.context.scene.organcut.note
+    assert bpy.data.version < (4, 4)
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "sample_scenes")
+    importlib.import_module("make_samples").make(name, tmp_path)
+    assert (contents(), bpy.context.scene.organcut.note) == stored

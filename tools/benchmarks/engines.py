@@ -126,12 +126,12 @@ class Mujoco(Slab):
 
 
 class SoftBody(Slab):
-    """Blender's springs, on the edges of the same tetrahedra. They have no modulus, so the stiffest are taken.
+    """Blender's springs, on the edges of the same tetrahedra. They have no modulus, so a mass has to be fitted.
 
-    error_limit: of its adaptive steps, in m.
+    error_limit: of its adaptive steps, in m. mass: of each node, in kg.
     """
 
-    def __init__(self, elements: int, error_limit: float) -> None:
+    def __init__(self, elements: int, error_limit: float, mass: float) -> None:
         import bpy
 
         nodes, tets = Ours(elements).organ.lattice_mesh()
@@ -148,9 +148,17 @@ class SoftBody(Slab):
         springs = modifier.settings
         springs.vertex_group_goal, springs.goal_default, springs.goal_max = "Held", 1.0, 1.0
         springs.pull = springs.push = 0.999
-        springs.mass, springs.error_threshold, springs.step_max = 0.01, error_limit, 30_000
+        springs.mass, springs.error_threshold, springs.step_max = mass, error_limit, 30_000
+        springs.friction = 5.0
+        springs.speed, springs.step_min = 1000**0.5 / SECOND, 1  # Its gravity is right at 31.6 frames a second.
         self._rest, self._end = nodes, _nearest(nodes, np.array(TIP))
         self._scene.frame_set(1)
+
+    def error_at_rest(self) -> float:
+        """It never comes to rest, so this is of the middle of its swing in the second second."""
+        while self._scene.frame_current <= SECOND:
+            self.step()
+        return float(-1e3 * self.path()[:, 2].mean() / SAG - 1)
 
     def step(self) -> None:
         self._scene.frame_set(self._scene.frame_current + 1)

@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import numba
+from scipy.optimize import brentq
 
 from .engines import MOST_STRAY, SECOND, Mujoco, Ours, SoftBody, least, stray
 from .plot import Dot, draw
@@ -70,14 +71,22 @@ def slabs() -> Iterator[Row]:
     draw(dots, RESULTS / "time-against-error.png")
 
 
+@cache
+def _fitted_mass() -> float:
+    """Of a node of the coarsest slab."""
+    return brentq(lambda mass: SoftBody(1_800, 1e-3, mass).error_at_rest(), 50, 600, rtol=0.02)
+
+
 def _soft_body(elements: int) -> tuple[Dot, str]:
-    """With the widest error limit with which it moves truly."""
+    """With a mass that is fitted to the sag, and the widest error limit with which it moves truly."""
     limits = [10.0**-power for power in (1, 2, 3)]  # the last is the least that Blender takes
-    converged = SoftBody(elements, limits[-1]).path()
-    limit = next((limit for limit in limits[:-1] if SoftBody(elements, limit).keeps_to(converged)), limits[-1])
-    slab = SoftBody(elements, limit)
+    mass = _fitted_mass() * (1_800 / elements) ** (2 / 3)  # for the same weight over stiffness
+    converged = SoftBody(elements, limits[-1], mass).path()
+    limit = next((limit for limit in limits[:-1] if SoftBody(elements, limit, mass).keeps_to(converged)), limits[-1])
+    slab = SoftBody(elements, limit, mass)
     times, error = interleaved({"": slab.step}, SECOND)[""], slab.error_at_rest()
-    return Dot("Blender soft body", elements, times.median, error), f"{times}, sag {error:+,.0%}, error limit {limit:g}"
+    detail = f"{times}, sag {error:+.0%}, error limit {limit:g}"
+    return Dot("Blender soft body, fitted at 1,800", elements, times.median, error), detail
 
 
 def threads() -> Iterator[Row]:

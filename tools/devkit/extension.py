@@ -34,6 +34,9 @@ def _stage(stage: Path, wheels: Sequence[Path]) -> None:
     # The command line is of no use inside Blender.
     shutil.copytree(ROOT / "addon", stage, ignore=shutil.ignore_patterns("__pycache__", ".*", "cli", "__main__.py"))
     shutil.copy(ROOT / "LICENSE", stage)
+    (stage / "samples").mkdir()
+    for sample in (ROOT / "sample_scenes").glob("*.blend"):
+        shutil.copy(sample, stage / "samples")
     (stage / "wheels").mkdir()
     for wheel in wheels:
         shutil.copy(wheel, stage / "wheels")

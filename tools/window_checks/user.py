@@ -22,7 +22,7 @@ OPTIONS = _parser.parse_args(sys.argv[sys.argv.index("--") + 1 :])
 PACKAGE = "bl_ext.user_default.organcut"
 FOLDER: Path = OPTIONS.folder
 # Pixels from the sidebar's top left corner, with the OrganCut tab open.
-BUTTONS = {"run": (120, 48), "step": (70, 73), "reset": (190, 73)}
+BUTTONS = {"run": (120, 48), "back": (70, 73), "step": (190, 73), "reset": (70, 93)}
 
 # Each step yields the seconds to wait before it goes on.
 Steps = Iterator[float]

@@ -6,6 +6,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProp
 from bpy.types import PropertyGroup
 
 from ...materials.presets import presets
+from ..shapes.looks import dress
 from .laws import LAWS
 from .preset_values import fill_in
 
@@ -27,6 +28,8 @@ def _choose_preset(tissue: PropertyGroup, number: int) -> None:
     tissue.preset_name = _NAMES[number] if number else ""
     if number:
         fill_in(tissue, PRESETS[_NAMES[number]])
+        if hasattr(tissue, "wound_material") and tissue.id_data.type == "MESH":  # A region has its organ's shaders.
+            dress(tissue.id_data)
 
 
 def tissue_properties(options: set[str]) -> dict[str, Any]:
@@ -42,7 +45,7 @@ def _choices() -> dict[str, Any]:
         ),
         "preset": EnumProperty(
             name="Preset",
-            description="Fill in the law, its constants, the density and the strengths of a real tissue",
+            description="Fill in the law, constants, density, strengths and look of a real tissue",
             items=_PRESET_ITEMS,
             get=_preset_number,
             set=_choose_preset,

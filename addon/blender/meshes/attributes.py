@@ -10,7 +10,7 @@ from bpy.types import Mesh
 from numpy.typing import NDArray
 
 # Each type's field, width and storage. With the matching dtype, Blender copies the array in one piece.
-_FORMATS: dict[str, tuple[str, int, type]] = {
+FORMATS: dict[str, tuple[str, int, type]] = {
     "BOOLEAN": ("value", 1, np.bool_),
     "INT8": ("value", 1, np.int32),
     "INT": ("value", 1, np.int32),
@@ -46,13 +46,13 @@ def read_field(items: Any, field: str, dtype: type, width: int = 1) -> NDArray[A
 
 def read_values(mesh: Mesh, name: str) -> NDArray[Any]:
     layer = mesh.attributes[name]
-    field, width, dtype = _FORMATS[layer.data_type]
+    field, width, dtype = FORMATS[layer.data_type]
     return read_field(layer.data, field, dtype, width)
 
 
 def write_values(mesh: Mesh, name: str, values: NDArray[Any]) -> None:
     layer = mesh.attributes[name]
-    field, _, dtype = _FORMATS[layer.data_type]
+    field, _, dtype = FORMATS[layer.data_type]
     layer.data.foreach_set(field, np.ascontiguousarray(values, dtype).ravel())
 
 
@@ -62,7 +62,7 @@ def read_attributes(mesh: Mesh) -> list[Attribute]:
     return [
         Attribute(name, data_type, domain, read_values(mesh, name))
         for name, data_type, domain in layers
-        if data_type in _FORMATS and _is_carried(name)
+        if data_type in FORMATS and _is_carried(name)
     ]
 
 

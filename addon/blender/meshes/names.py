@@ -3,3 +3,4 @@
 REST_POSITION = "organcut_rest"
 DEPTH = "organcut_depth"
 WOUND = "organcut_wound"
+PIECE = "organcut_piece"

@@ -8,17 +8,9 @@ from bpy.types import Mesh
 
 from ...arrays import Flags, Floats, Indices
 from .attributes import Attribute, read_values, write_attribute, write_values
+from .editing import CUSTOM_NORMAL, attach_normals, write_polygons
 from .layout import Layout
 from .snapshot import Snapshot
-
-_NAME = "custom_normal"
-
-
-def attach_normals(mesh: Mesh, normals: Floats) -> None:
-    """Store corner normals (c, 3) relative to the present faces, so that they turn as the tissue does."""
-    if _NAME in mesh.attributes:
-        mesh.attributes.remove(mesh.attributes[_NAME])
-    mesh.normals_split_custom_set(normals.tolist())  # Blender 5.3 reads an array five times as slowly.
 
 
 def carry_normals(mesh: Mesh, artist: Snapshot, layout: Layout, rest: Floats) -> None:
@@ -45,7 +37,7 @@ def carry_normals(mesh: Mesh, artist: Snapshot, layout: Layout, rest: Floats) ->
         encoded[corners[at_changed[corners]]] = codes[at_changed[corners]]
         sharp[edges[creases]] = True
     write_values(mesh, "sharp_edge", sharp)
-    write_attribute(mesh, Attribute(_NAME, "INT16_2D", "CORNER", encoded))
+    write_attribute(mesh, Attribute(CUSTOM_NORMAL, "INT16_2D", "CORNER", encoded))
 
 
 def _encode_patch(
@@ -56,13 +48,7 @@ def _encode_patch(
     used, vertices = np.unique(layout.corner_vertices[np.repeat(polygons, layout.polygon_sizes)], return_inverse=True)
     patch = bpy.data.meshes.new("Patch")
     try:
-        patch.vertices.add(len(used))
-        patch.loops.add(len(vertices))
-        patch.polygons.add(len(sizes))
-        write_values(patch, "position", rest[used])
-        write_values(patch, ".corner_vert", vertices)
-        patch.polygons.foreach_set("loop_start", (np.cumsum(sizes) - sizes).astype(np.int32))
-        patch.update(calc_edges=True)
+        write_polygons(patch, rest[used], sizes, vertices)
         edges, flags = read_values(patch, ".corner_edge"), np.zeros(len(patch.edges), bool)
         flags[edges] = sharp
         write_attribute(patch, Attribute("sharp_edge", "BOOLEAN", "EDGE", flags))
@@ -71,6 +57,6 @@ def _encode_patch(
                 patch, Attribute("sharp_face", "BOOLEAN", "FACE", read_values(mesh, "sharp_face")[polygons])
             )
         attach_normals(patch, normals)
-        return read_values(patch, _NAME), read_values(patch, "sharp_edge")[edges]
+        return read_values(patch, CUSTOM_NORMAL), read_values(patch, "sharp_edge")[edges]
     finally:
         bpy.data.meshes.remove(patch)

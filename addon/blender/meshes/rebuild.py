@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +13,7 @@ from ...compiled import kernel
 from ...cutting.skin import projected_uv
 from ...geometry.vectors import add_to_row, cross, norm, row, sub, unit
 from .attributes import Attribute, read_values, write_attribute, write_values
+from .editing import keeping_active_layers, write_polygons
 from .layout import Blend, Layout
 from .normals import carry_normals
 from .snapshot import Snapshot
@@ -27,7 +26,7 @@ _CREASE_ANGLE = math.radians(40)
 def rebuild(obj: Object, artist: Snapshot, layout: Layout, rest: Floats, wound_slot: int) -> None:
     """Replace the geometry of the object's mesh, leaving it in its rest shape: rest (n, 3), local."""
     mesh = obj.data
-    with _keeping_active_layers(obj):
+    with keeping_active_layers(obj):
         mesh.clear_geometry()
         corner_edges, edges = _write_topology(mesh, layout, rest)
         blends = {"POINT": layout.vertices, "EDGE": edges, "FACE": layout.polygons, "CORNER": layout.corners}
@@ -56,14 +55,7 @@ def rebuild(obj: Object, artist: Snapshot, layout: Layout, rest: Floats, wound_s
 
 def _write_topology(mesh: Mesh, layout: Layout, positions: Floats) -> tuple[Indices, Blend]:
     """Returns the edge at each corner, and where the edges come from."""
-    mesh.vertices.add(len(positions))
-    mesh.loops.add(len(layout.corner_vertices))
-    mesh.polygons.add(len(layout.polygon_sizes))
-    write_values(mesh, "position", positions)
-    write_values(mesh, ".corner_vert", layout.corner_vertices)
-    mesh.polygons.foreach_set("loop_start", (np.cumsum(layout.polygon_sizes) - layout.polygon_sizes).astype(np.int32))
-    mesh.update(calc_edges=True)
-
+    write_polygons(mesh, positions, layout.polygon_sizes, layout.corner_vertices)
     corner_edges = read_values(mesh, ".corner_edge")
     sources = np.full(len(mesh.edges), -1)
     known = layout.corner_edge_sources >= 0
@@ -89,24 +81,3 @@ def _wound_creases(triangles: Indices, edges: Indices, positions: Floats, edge_c
             # Two unit normals at an angle θ add up to 2 cos(θ/2). On the rim there is only one, which falls short too.
             creases[edge] = norm(row(sums, edge)) < 2 * math.cos(_CREASE_ANGLE / 2)
     return creases
-
-
-@contextmanager
-def _keeping_active_layers(obj: Object) -> Iterator[None]:
-    """Clearing a mesh forgets which UV map, colours and group are shown and rendered."""
-    mesh = obj.data
-    shown_uv = mesh.uv_layers.active.name if mesh.uv_layers.active else ""
-    rendered_uv = next((layer.name for layer in mesh.uv_layers if layer.active_render), "")
-    shown_colours, rendered_colours = mesh.attributes.active_color_name, mesh.attributes.default_color_name
-    group = obj.vertex_groups.active_index
-    yield
-    if shown_uv in mesh.uv_layers:
-        mesh.uv_layers.active = mesh.uv_layers[shown_uv]
-    if rendered_uv in mesh.uv_layers:
-        mesh.uv_layers[rendered_uv].active_render = True
-    if shown_colours in mesh.attributes:
-        mesh.attributes.active_color_name = shown_colours
-    if rendered_colours in mesh.attributes:
-        mesh.attributes.default_color_name = rendered_colours
-    if 0 <= group < len(obj.vertex_groups):
-        obj.vertex_groups.active_index = group

@@ -40,7 +40,6 @@ class Snapshot:
         self.encoded_normals: Indices | None = (
             read_values(mesh, stored.name) if stored is not None and stored.data_type == "INT16_2D" else None
         )
-        self.slot_count: int = len(mesh.materials)
 
     @cached_property
     def bounds(self) -> tuple[Vector, Vector]:

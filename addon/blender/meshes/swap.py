@@ -9,6 +9,8 @@ from __future__ import annotations
 import bpy
 from bpy.types import Mesh, Object, Scene
 
+from ..shapes.looks import wound_material_of
+
 
 def shows_copy(obj: Object) -> bool:
     return obj.type == "MESH" and obj.data.organcut.source is not None
@@ -48,3 +50,22 @@ def restore(obj: Object) -> None:
     obj.data = copy.organcut.source
     if copy.users == 0:
         bpy.data.meshes.remove(copy)
+
+
+def wound_slot(obj: Object) -> int:
+    """A mesh with no slots draws with the default material, which an empty first slot keeps."""
+    return max(len(artist_mesh(obj).materials), 1)
+
+
+def add_wound_slot(obj: Object) -> None:
+    """To the copy that the object shows."""
+    materials, wound, slot = obj.data.materials, wound_material_of(obj), wound_slot(obj)
+    while len(materials) <= slot:
+        materials.append(None)
+    if materials[slot] != wound:
+        materials[slot] = wound
+
+
+def signature(mesh: Mesh) -> tuple[int, ...]:
+    """Changes when a copy is replaced, or its topology is edited by hand."""
+    return mesh.session_uid, len(mesh.vertices), len(mesh.edges), len(mesh.loops)

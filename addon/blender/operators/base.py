@@ -9,6 +9,7 @@ import bpy
 from bpy.types import Context, Operator
 
 from ...errors import OrganCutError
+from .. import job
 
 
 class OrganCutOperator(Operator):
@@ -52,6 +53,14 @@ class OrganCutOperator(Operator):
         else:
             return True
         return False
+
+
+class IdleOperator(OrganCutOperator):
+    """One that would upset a run or a bake."""
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        return "A run is in progress. Press Esc to stop it" if job.current() else None
 
 
 def enter_object_mode(context: Context) -> None:

@@ -8,15 +8,15 @@ from bpy.types import Context, Object, Scene
 
 from ...errors import OrganCutError
 from .. import advice
+from ..baking.finalize import is_finalized
+from ..baking.replay import unmark
 from ..mechanics.laws import takes_young
 from ..meshes import swap
-from ..roles import check_version, give_role, is_organ, is_tool
-from ..shapes.shaders import wound_material_of
+from ..preparing.new_organs import make_organ
+from ..roles import check_sizes, check_version, is_organ, is_tool, organ_in_hand
+from ..shapes.looks import dress
 from ..units import length_in_metres
 from .base import OrganCutOperator, enter_object_mode
-
-# Of the first organ's length, so that a first cut shows at any scale.
-_DEPTH_SHARE = 0.08
 
 
 class ORGANCUT_OT_make_organ(OrganCutOperator):
@@ -39,11 +39,10 @@ class ORGANCUT_OT_make_organ(OrganCutOperator):
             obj.update_from_editmode()
         if not obj.data.polygons:
             raise OrganCutError(f'"{obj.name}" is empty: it has no faces. Use a mesh whose faces enclose a volume.')
-        context.view_layer.update()
-        give_role(obj, "ORGAN")
-        wound_material_of(obj)
-        if not context.scene.organcut.is_property_set("depth") and 0 < max(obj.dimensions) < math.inf:
-            context.scene.organcut.depth = float(f"{_DEPTH_SHARE * max(obj.dimensions):.2g}")
+        check_sizes(obj)
+        if is_finalized(obj):
+            raise OrganCutError(f'"{obj.name}" is finalized. Press Back to Simulating under Bake and Render.')
+        make_organ(context, obj)
         if warning := advice.size_warning(obj, context.scene):
             self.report({"WARNING"}, warning + _stiffen_if_huge(obj, context.scene))
 
@@ -61,7 +60,22 @@ class ORGANCUT_OT_clear_organ(OrganCutOperator):
     def perform(self, context: Context) -> None:
         enter_object_mode(context)
         swap.restore(context.active_object)
+        unmark(context.active_object)
         context.active_object.organcut.role = "NONE"
+
+
+class ORGANCUT_OT_use_tissue_shader(OrganCutOperator):
+    """Show the preset's wet shader in place of your materials. They stay on the mesh, under Link: Data"""
+
+    bl_idname = "organcut.use_tissue_shader"
+    bl_label = "Use Tissue Shader"
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        return None if organ_in_hand(context) else "Select an organ"
+
+    def perform(self, context: Context) -> None:
+        dress(organ_in_hand(context), cover=True)
 
 
 def _stiffen_if_huge(obj: Object, scene: Scene) -> str:
@@ -69,5 +83,5 @@ def _stiffen_if_huge(obj: Object, scene: Scene) -> str:
     ratio = length_in_metres(obj, scene) / advice.LIVER_LENGTH
     if not 1 < ratio < math.inf or obj.organcut.is_property_set("stiffness") or not takes_young(obj.organcut.law):
         return ""
-    obj.organcut.stiffness *= ratio
+    obj.organcut.stiffness = obj.organcut.stiffness_for_size = obj.organcut.stiffness * ratio
     return f" Its stiffness starts at {obj.organcut.stiffness:,.0f} kPa, so that it holds its shape at this size."

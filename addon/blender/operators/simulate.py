@@ -6,9 +6,10 @@ import bpy
 from bpy.types import Context, Event, Scene
 
 from .. import job, playbacks, stages
+from ..baking import stepping
 from ..driving import live
 from ..stages import Stages
-from .base import OrganCutOperator, enter_object_mode
+from .base import IdleOperator, OrganCutOperator, enter_object_mode
 from .staged import StagedOperator
 
 
@@ -81,12 +82,27 @@ class ORGANCUT_OT_step(StagedOperator):
     bl_label = "Step"
 
     def stages(self, scene: Scene) -> Stages:
-        return stages.step(scene)
+        return stepping.step(scene)
 
     def invoke(self, context: Context, event: Event | None) -> set[str]:
-        if stages.can_step_at_once(context.scene):
+        if stages.can_step_at_once(context.scene) or stepping.is_at_hand(context.scene):
             return self.execute(context)
         return StagedOperator.invoke(self, context, event)
+
+
+class ORGANCUT_OT_step_back(IdleOperator):
+    """Show the frame before this one. A cut heals as you go back"""
+
+    bl_idname = "organcut.step_back"
+    bl_label = "Step Back"
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        return IdleOperator.obstacle(context) or stepping.why_no_step_back(context.scene)
+
+    def perform(self, context: Context) -> None:
+        enter_object_mode(context)
+        stepping.step_back(context.scene)
 
 
 class ORGANCUT_OT_settle(StagedOperator):

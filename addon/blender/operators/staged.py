@@ -9,10 +9,10 @@ from bpy.types import Context, Event, Scene
 from .. import advice, job
 from ..roles import organs_in
 from ..stages import Preparing, Stages
-from .base import OrganCutOperator, enter_object_mode
+from .base import IdleOperator, enter_object_mode
 
 
-class StagedOperator(OrganCutOperator):
+class StagedOperator(IdleOperator):
     """Subclasses give `stages`."""
 
     # With priority, ticks still arrive while the view is orbited or a slider is dragged.
@@ -29,7 +29,7 @@ class StagedOperator(OrganCutOperator):
     def obstacle(cls, context: Context) -> str | None:
         if not organs_in(context.scene):
             return "The scene has no organ. Select a mesh and press Make Organ"
-        return "A run is in progress. Press Esc to stop it" if job.current() else None
+        return IdleOperator.obstacle(context)
 
     def perform(self, context: Context) -> None:
         stages = self._begin(context)
@@ -37,7 +37,7 @@ class StagedOperator(OrganCutOperator):
             while True:
                 state = next(stages)
                 if isinstance(state, Preparing):
-                    logging.getLogger(__name__).info("%s", state.label)
+                    self.note(state)
         except StopIteration as finished:
             self.tell(finished.value)
 
@@ -83,6 +83,10 @@ class StagedOperator(OrganCutOperator):
         for warning in filter(None, [*sizes, *advice.unapplied_changes(scene)]):
             self.report({"WARNING"}, warning)
         return self.stages(scene)
+
+    def note(self, stage: Preparing) -> None:
+        """Progress, where there is no window to show it."""
+        logging.getLogger(__name__).info("%s", stage.label)
 
     def tell(self, message: str | None) -> None:
         if message:

@@ -8,6 +8,7 @@ from .. import advice, playbacks, quality, tool_advice
 from ..roles import organ_in_hand
 from ..units import mass_text
 from .base import OrganPanel, SidebarPanel, labelled, paragraph
+from .check import draw_check
 from .conditions import draw_reaction
 from .tissue import draw_essentials
 
@@ -19,12 +20,14 @@ class ORGANCUT_PT_organ(SidebarPanel):
         layout, obj = self.layout, organ_in_hand(context)
         if obj is None:
             layout.operator("organcut.make_organ", icon="MOD_SOFT")
+            draw_check(layout, context)
             return
         header = layout.row()
         header.label(text=obj.name, icon="MOD_SOFT", translate=False)
         header.operator("organcut.clear_organ", text="", icon="X", emboss=False)
         for warning in advice.organ_warnings(obj, context.scene):
             paragraph(layout.box(), context, warning, "ERROR")
+        draw_check(layout, context)
         draw_essentials(layout, obj.organcut)
         _draw_pins(layout, context, obj)
         _draw_lattice(layout, context, obj)
@@ -38,6 +41,7 @@ class ORGANCUT_PT_advanced(OrganPanel):
         settings = organ_in_hand(context).organcut
         self.layout.prop(settings, "elements")
         labelled(self.layout, settings, "wound_material")
+        self.layout.operator("organcut.use_tissue_shader", icon="MATERIAL")
 
 
 def _draw_pins(layout: UILayout, context: Context, obj: Object) -> None:

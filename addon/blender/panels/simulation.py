@@ -11,6 +11,7 @@ from ..roles import organs_in
 from ..stages import Preparing
 from ..units import gravity_of
 from .base import SidebarPanel, folded, paragraph
+from .start import draw_note
 
 
 class ORGANCUT_PT_simulation(SidebarPanel):
@@ -26,12 +27,14 @@ class ORGANCUT_PT_simulation(SidebarPanel):
         else:
             main.operator("organcut.stop", icon="PAUSE", depress=True)
         row = buttons.row(align=True)
+        row.operator("organcut.step_back", icon="FRAME_PREV")
         row.operator("organcut.step", icon="FRAME_NEXT")
+        row = buttons.row(align=True)
         row.operator("organcut.reset", icon="LOOP_BACK")
-        buttons.operator("organcut.settle", icon="PHYSICS")
+        row.operator("organcut.settle", icon="PHYSICS")
 
         if task is not None and isinstance(task.state, Preparing):
-            _draw_progress(layout, context, task.state)
+            draw_progress(layout, context)
             return
         if organs_in(scene):
             strength = f" ({math.hypot(*gravity_of(scene)):.3g} m/s²)" if scene.use_gravity else ""
@@ -42,7 +45,10 @@ class ORGANCUT_PT_simulation(SidebarPanel):
             _draw_costs(layout, context)
         for warning in advice.unapplied_changes(scene):
             paragraph(layout.box(), context, warning, "ERROR")
-        paragraph(layout.box(), context, advice.next_step(scene), "INFO")
+        if scene.organcut.note:
+            draw_note(layout, context)
+        else:
+            paragraph(layout.box(), context, advice.next_step(scene), "INFO")
 
 
 def _draw_costs(layout: UILayout, context: Context) -> None:
@@ -55,7 +61,10 @@ def _draw_costs(layout: UILayout, context: Context) -> None:
     paragraph(body, context, advice.speed_tip(next(iter(costs))))
 
 
-def _draw_progress(layout: UILayout, context: Context, state: Preparing) -> None:
+def draw_progress(layout: UILayout, context: Context) -> None:
+    task = job.current()
+    if task is None or not isinstance(state := task.state, Preparing):
+        return
     layout.progress(factor=state.fraction, text=f"{state.fraction:.0%}")
     paragraph(layout, context, f"{state.label}…")
     if state.may_compile:

@@ -17,6 +17,7 @@ from ..mechanics.lists import is_held
 from ..meshes import swap
 from ..roles import cutters_in, is_cautery, organs_in
 from ..stages import Stages
+from ..tool_advice import has_ground
 from ..tool_objects import add_scalpel
 from ..units import gravity_of, metres_per_unit
 from . import keys
@@ -106,7 +107,7 @@ def _organs_to_rehearse(scene: Scene, uids: set[int], warn: Warn) -> set[int]:
     for uid, obj in organs_in(scene).items():
         falls, carried = any(gravity_of(scene)), bool(obj.animation_data or obj.parent or obj.constraints)
         if uid in uids and (falls or carried or obj.organcut.conditions):
-            if Recipe(obj, scene).pins.any() or is_held(obj):
+            if Recipe(obj, scene).pins.any() or is_held(obj) or (falls and has_ground(scene)):
                 moving.add(uid)
             elif falls:
                 warn(f'"{obj.name}" has no pins, and will fall before it is cut. Undo, and pin it or turn gravity off')

@@ -6,10 +6,10 @@ from types import ModuleType
 
 import bpy
 
-from .hooks import after_advance, before_advance, on_reset
+from .hooks import after_advance, after_recall, before_advance, on_reset
 from .shading import is_map_modifier
 
-__all__ = ["after_advance", "before_advance", "is_map_modifier", "on_reset", "register", "unregister"]
+__all__ = ["after_advance", "after_recall", "before_advance", "is_map_modifier", "on_reset", "register", "unregister"]
 
 
 def register() -> None:

@@ -49,3 +49,11 @@ def on_reset(scene: Scene) -> None:
     if state.is_readable(scene):
         watch.erase(scene)
         objects.return_markers(scene)
+
+
+def after_recall(scene: Scene, simulation: Simulation | None, organs: Organs) -> None:
+    """Maps are not remembered, so there are no organs to draw while an earlier frame is shown."""
+    if state.is_readable(scene) and organs:
+        watch.draw(scene, simulation, organs)
+    elif state.is_readable(scene):
+        watch.erase(scene)

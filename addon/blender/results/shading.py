@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import bpy
-from bpy.types import Material, Modifier, Node, NodeSocket, NodeTree, Object
+from bpy.types import Material, Modifier, Node, NodeTree, Object
 
+from ..nodes import add_node
 from .palettes import Palette
 
 LEVEL, COLOUR, HIDDEN = "organcut_level", "organcut_colour", "organcut_hidden"
@@ -38,19 +37,19 @@ def map_material(palette: Palette) -> Material:
         return bpy.data.materials[name]
     material, glow = _glowing(name)
     tree = material.node_tree
-    level, stored = _node(tree, "ShaderNodeAttribute", -5, 0), _node(tree, "ShaderNodeAttribute", -3, -1)
+    level, stored = add_node(tree, "ShaderNodeAttribute", -5, 0), add_node(tree, "ShaderNodeAttribute", -3, -1)
     level.attribute_name, stored.attribute_name = LEVEL, COLOUR
-    ramp = _node(tree, "ShaderNodeValToRGB", -3.5, 1, level.outputs[2])
+    ramp = add_node(tree, "ShaderNodeValToRGB", -3.5, 1, level.outputs[2])
     stops, colours = ramp.color_ramp.elements, palette.linear
     for index in range(1, len(colours) - 1):
         stops.new(index / (len(colours) - 1))
     for stop, colour in zip(stops, colours, strict=True):
         stop.color = (*colour, 1.0)
-    off_map = _node(tree, "ShaderNodeMath", -3, 2, level.outputs[2], -1e-3)
+    off_map = add_node(tree, "ShaderNodeMath", -3, 2, level.outputs[2], -1e-3)
     off_map.operation = "LESS_THAN"
-    mixed = _node(tree, "ShaderNodeMixRGB", -1.5, 1, off_map.outputs[0], ramp.outputs[0], stored.outputs["Color"])
-    turned = _node(tree, "ShaderNodeLayerWeight", -3, -2).outputs["Facing"]
-    brightness = _node(tree, "ShaderNodeMapRange", -1.5, -1, turned, 0.0, 1.0, 1.0, _EDGE_BRIGHTNESS)
+    mixed = add_node(tree, "ShaderNodeMixRGB", -1.5, 1, off_map.outputs[0], ramp.outputs[0], stored.outputs["Color"])
+    turned = add_node(tree, "ShaderNodeLayerWeight", -3, -2).outputs["Facing"]
+    brightness = add_node(tree, "ShaderNodeMapRange", -1.5, -1, turned, 0.0, 1.0, 1.0, _EDGE_BRIGHTNESS)
     tree.links.new(mixed.outputs[0], glow.inputs["Color"])
     tree.links.new(brightness.outputs[0], glow.inputs["Strength"])
     return material
@@ -69,8 +68,8 @@ def _glowing(name: str) -> tuple[Material, Node]:
         material.cycles.emission_sampling = "NONE"  # or Cycles would make a lamp of each triangle
     tree = material.node_tree
     tree.nodes.clear()
-    glow = _node(tree, "ShaderNodeEmission", 0, 0)
-    _node(tree, "ShaderNodeOutputMaterial", 1, 0, glow.outputs[0])
+    glow = add_node(tree, "ShaderNodeEmission", 0, 0)
+    add_node(tree, "ShaderNodeOutputMaterial", 1, 0, glow.outputs[0])
     return material, glow
 
 
@@ -81,23 +80,12 @@ def _map_group(palette: Palette) -> NodeTree:
     tree = bpy.data.node_groups.new(name, "GeometryNodeTree")
     for side in ("INPUT", "OUTPUT"):
         tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
-    hidden = _node(tree, "GeometryNodeInputNamedAttribute", -3, -1, HIDDEN)
-    level = _node(tree, "GeometryNodeInputNamedAttribute", -2, -2, LEVEL)
-    given = _node(tree, "NodeGroupInput", -3, 0)
-    opened = _node(tree, "GeometryNodeDeleteGeometry", -2, 0, given.outputs[0], hidden.outputs["Attribute"])
+    hidden = add_node(tree, "GeometryNodeInputNamedAttribute", -3, -1, HIDDEN)
+    level = add_node(tree, "GeometryNodeInputNamedAttribute", -2, -2, LEVEL)
+    given = add_node(tree, "NodeGroupInput", -3, 0)
+    opened = add_node(tree, "GeometryNodeDeleteGeometry", -2, 0, given.outputs[0], hidden.outputs["Attribute"])
     opened.domain = "FACE"
     material = map_material(palette)
-    dressed = _node(tree, "GeometryNodeSetMaterial", -1, 0, opened.outputs[0], level.outputs["Exists"], material)
-    _node(tree, "NodeGroupOutput", 0, 0, dressed.outputs[0])
+    dressed = add_node(tree, "GeometryNodeSetMaterial", -1, 0, opened.outputs[0], level.outputs["Exists"], material)
+    add_node(tree, "NodeGroupOutput", 0, 0, dressed.outputs[0])
     return tree
-
-
-def _node(tree: NodeTree, kind: str, column: float, row: float, *inputs: Any) -> Node:
-    node = tree.nodes.new(kind)
-    node.location = (200 * column, 180 * row)
-    for socket, value in zip(node.inputs, inputs, strict=False):
-        if isinstance(value, NodeSocket):
-            tree.links.new(value, socket)
-        else:
-            socket.default_value = value
-    return node

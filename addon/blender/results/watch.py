@@ -8,6 +8,7 @@ import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Scene
 
+from .. import events
 from ..meshes import swap
 from ..roles import organs_in
 from . import display, logs, objects, solid_view, state
@@ -104,12 +105,9 @@ _HANDLERS = (
 
 
 def attach() -> None:
-    for event, handler in _HANDLERS:
-        getattr(bpy.app.handlers, event).append(handler)
+    events.attach(_HANDLERS)
 
 
 def detach() -> None:
     _forget()
-    for event, handler in _HANDLERS:
-        if handler in getattr(bpy.app.handlers, event):
-            getattr(bpy.app.handlers, event).remove(handler)
+    events.detach(_HANDLERS)

@@ -7,7 +7,6 @@ from bpy.types import Mesh
 
 from ...arrays import Floats
 from .quad_sphere import quad_sphere, smooth_mesh
-from .shaders import tissue_material
 
 # The outline from the front, (x, z) in mm: from the tip of the left lobe, over the dome, and along the lower margin.
 _OUTLINE = (
@@ -18,14 +17,10 @@ _MILLIMETRE = 1e-3
 
 
 def liver_mesh(divisions: int = 32, metres_per_unit: float = 1.0) -> Mesh:
-    """A closed mesh of 6 × divisions² quads, with a UV map and a wet material."""
+    """A closed mesh of 6 × divisions² quads, with a UV map."""
     directions, quads, uv = quad_sphere(divisions)
     scale = _MILLIMETRE / metres_per_unit
-    mesh = smooth_mesh("Liver", _shape(directions) * scale, quads, uv)
-    mesh.materials.append(
-        tissue_material("Liver", dark=(0.06, 0.014, 0.014), light=(0.15, 0.038, 0.03), grain=1.5 * scale, relief=0.3)
-    )
-    return mesh
+    return smooth_mesh("Liver", _shape(directions) * scale, quads, uv)
 
 
 def _shape(directions: Floats) -> Floats:

@@ -2,38 +2,42 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import bpy
-from bpy.types import Material, Node, NodeSocket, Object
+from bpy.types import Material, Node, NodeSocket
 
 from ..meshes.names import REST_POSITION
+from ..nodes import add_node, feed
 
 Colour = tuple[float, float, float]
 _STEEL, _PLASTIC, _DRAPE = "OrganCut Steel", "OrganCut Plastic", "OrganCut Drape"
 
 
-def wound_material_of(obj: Object) -> Material:
-    """The organ's wound material, made on first use with a grain that suits the mesh's size."""
-    if obj.organcut.wound_material is None:
-        size = 2 * max(obj.data.texspace_size)
-        obj.organcut.wound_material = tissue_material(
-            f"{obj.name} Wound", dark=(0.13, 0.012, 0.018), light=(0.48, 0.085, 0.08), grain=size / 90, relief=0.8
-        )
-    return obj.organcut.wound_material
+class Zone(NamedTuple):
+    """Other colours within `reach` of a point of the rest shape, or with no point, above the height `reach`."""
+
+    colours: tuple[Colour, Colour]
+    reach: float
+    centre: tuple[float, float, float] | None = None
 
 
-def tissue_material(name: str, dark: Colour, light: Colour, grain: float, relief: float) -> Material:
+def tissue_material(
+    name: str, dark: Colour, light: Colour, grain: float, relief: float, zones: Sequence[Zone] = ()
+) -> Material:
     """Mottled tissue under a film of fluid. `grain` is a lobule's width in the mesh's units; `relief` is 0 to 1."""
     material, surface = _new_material(name, light)
     position = _rest_position(material)
     lobules = _node(material, "ShaderNodeTexVoronoi", (-5, 0), Vector=position, Scale=1 / grain)
     patches = _node(material, "ShaderNodeTexNoise", (-5, 2), Vector=position, Scale=0.09 / grain, Detail=5.0)
     mottling = _math(material, "MULTIPLY_ADD", (-4, 1), lobules.outputs["Distance"], -0.22, patches.outputs[0])
-    ramp = _node(material, "ShaderNodeValToRGB", (-3, 1))
-    material.node_tree.links.new(mottling, ramp.inputs[0])
-    for stop, place, colour in zip(ramp.color_ramp.elements, (0.12, 0.68), (dark, light), strict=True):
-        stop.position, stop.color = place, (*colour, 1.0)
+    colour = _mottled(material, mottling, (dark, light), 1)
+    for index, zone in enumerate(zones):
+        row = 3 + 2 * index
+        wobble = _math(material, "MULTIPLY_ADD", (-4, row), mottling, -1.5 * grain, zone.reach + 0.6 * grain)
+        inputs = _is_in(material, zone, position, wobble, row), colour, _mottled(material, mottling, zone.colours, row)
+        colour = add_node(material.node_tree, "ShaderNodeMixRGB", -1.3, row, *inputs).outputs[0]
     ripples = _node(material, "ShaderNodeTexNoise", (-5, -2), Vector=position, Scale=0.45 / grain, Detail=2.0)
     height = _in_world_units(material, grain / 2)
     bump = _node(material, "ShaderNodeBump", (-2, -1), Height=ripples.outputs[0], Strength=relief, Distance=height)
@@ -41,7 +45,7 @@ def tissue_material(name: str, dark: Colour, light: Colour, grain: float, relief
         material,
         surface,
         {
-            "Base Color": ramp.outputs["Color"],
+            "Base Color": colour,
             "Roughness": 0.45,
             "Specular IOR Level": 0.15,
             "Normal": bump.outputs["Normal"],
@@ -53,6 +57,20 @@ def tissue_material(name: str, dark: Colour, light: Colour, grain: float, relief
     )
     material.roughness = 0.25
     return material
+
+
+def _mottled(material: Material, mottling: NodeSocket, colours: tuple[Colour, Colour], row: int) -> NodeSocket:
+    ramp = add_node(material.node_tree, "ShaderNodeValToRGB", -3, row, mottling)
+    for stop, place, colour in zip(ramp.color_ramp.elements, (0.12, 0.68), colours, strict=True):
+        stop.position, stop.color = place, (*colour, 1.0)
+    return ramp.outputs["Color"]
+
+
+def _is_in(material: Material, zone: Zone, position: NodeSocket, reach: NodeSocket, row: int) -> NodeSocket:
+    operand, operation = ((0, 0, 1), "DOT_PRODUCT") if zone.centre is None else (zone.centre, "DISTANCE")
+    measure = add_node(material.node_tree, "ShaderNodeVectorMath", -5, row + 1, position, operand, operation=operation)
+    test = "GREATER_THAN" if zone.centre is None else "LESS_THAN"
+    return _math(material, test, (-3, row + 1), measure.outputs["Value"], reach)
 
 
 def steel_material() -> Material:
@@ -114,22 +132,14 @@ def _in_world_units(material: Material, length: float) -> NodeSocket:
 
 
 def _math(material: Material, operation: str, place: tuple[int, int], *operands: Any) -> NodeSocket:
-    node = _node(material, "ShaderNodeMath", place)
-    node.operation = operation
-    _feed(material, node, dict(enumerate(operands)))
-    return node.outputs[0]
+    return add_node(material.node_tree, "ShaderNodeMath", *place, *operands, operation=operation).outputs[0]
 
 
 def _node(material: Material, kind: str, place: tuple[int, int], **inputs: Any) -> Node:
-    node = material.node_tree.nodes.new(kind)
-    node.location = (200 * place[0], 180 * place[1])
+    node = add_node(material.node_tree, kind, *place)
     _feed(material, node, inputs)
     return node
 
 
 def _feed(material: Material, node: Node, inputs: dict[Any, Any]) -> None:
-    for key, value in inputs.items():
-        if isinstance(value, NodeSocket):
-            material.node_tree.links.new(value, node.inputs[key])
-        else:
-            node.inputs[key].default_value = value
+    feed(material.node_tree, node, inputs)

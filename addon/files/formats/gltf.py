@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Floats, Indices
 from ...errors import OrganCutError
 from ..faults import check_triangle_count, damaged
-from ..polygons import Polygons
+from ..polygons import Polygons, placed
 from .gltf_document import Document, compressed
 
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
@@ -27,25 +27,24 @@ def read_gltf(data: bytes, folder: Path) -> Polygons:
 
 
 def _joined(document: Document) -> Polygons:
-    placed = [
+    uses = [
         (primitive, matrix)
         for mesh, matrix in _placed_meshes(document)
         for primitive in mesh["primitives"]
         if primitive.get("mode", _TRIANGLES) >= _TRIANGLES and "POSITION" in primitive["attributes"]
     ]
-    check_triangle_count(sum(_triangle_count(document, primitive) for primitive, _ in placed))
+    check_triangle_count(sum(_triangle_count(document, primitive) for primitive, _ in uses))
     points, corners, uvs = [np.empty((0, 3))], [np.empty(0, np.int64)], [np.empty((0, 2))]
     offset = 0
-    for primitive, matrix in placed:
+    for primitive, matrix in uses:
         local, triangles, uv = _read_primitive(document, primitive)
         if np.linalg.det(matrix[:3, :3]) < 0:
             triangles = triangles[:, ::-1]  # a mirror would turn the surface inside out
-        # Term by term, since a matrix product may round equal points differently, and they would not weld.
-        points.append(sum(local[:, [axis]] * matrix[:3, axis] for axis in range(3)) + matrix[:3, 3])
+        points.append(placed(local, matrix))
         corners.append(triangles.ravel() + offset)
         uvs.append(np.zeros((triangles.size, 2)) if uv is None else uv[triangles.ravel()])
         offset += len(local)
-    has_uv = any("TEXCOORD_0" in primitive["attributes"] for primitive, _ in placed)
+    has_uv = any("TEXCOORD_0" in primitive["attributes"] for primitive, _ in uses)
     joined = np.concatenate(corners)
     return Polygons(
         np.concatenate(points), np.full(len(joined) // 3, 3), joined, np.concatenate(uvs) if has_uv else None

@@ -2,9 +2,10 @@
 
 import math
 
-from ..errors import OrganCutError
+from .errors import OrganCutError
 
 METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
+UNIT_NAMES = {"m": "Metres", "cm": "Centimetres", "mm": "Millimetres"}
 SMALLEST_ORGAN, TYPICAL_ORGAN, LARGEST_ORGAN = 0.005, 0.1, 1.0  # m
 
 
@@ -16,4 +17,4 @@ def metres_per(unit: object) -> float:
 
 def likely_unit(length: float) -> str:
     """The unit in which a mesh that is `length` long in its file comes nearest to an organ's size."""
-    return min(METRES, key=lambda unit: abs(math.log(length * METRES[unit] / TYPICAL_ORGAN)))
+    return min(METRES, key=lambda unit: abs(math.log(max(length, 1e-300) * METRES[unit] / TYPICAL_ORGAN)))

@@ -1,0 +1,1 @@
+"""Baking a simulation to disk, playing it back, and taking it out of OrganCut."""

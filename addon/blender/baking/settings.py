@@ -1,0 +1,24 @@
+"""What a .blend file stores about its bake. The frames are in a folder beside it."""
+
+from bpy.props import PointerProperty, StringProperty
+from bpy.types import PropertyGroup, Scene
+
+
+class OrganCutBakeSettings(PropertyGroup):
+    """`scene.organcut_bake`"""
+
+    directory: StringProperty(
+        name="Folder",
+        description="Where the next bake goes. Left empty, it lies beside the .blend file and follows Save As",
+        subtype="DIR_PATH",
+    )
+    folder: StringProperty(name="Baked To", description="Where the scene's bake is", options={"HIDDEN"})
+
+
+def attach() -> None:
+    Scene.organcut_bake = PointerProperty(type=OrganCutBakeSettings)
+
+
+def detach() -> None:
+    if hasattr(Scene, "organcut_bake"):
+        del Scene.organcut_bake

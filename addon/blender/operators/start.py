@@ -1,0 +1,164 @@
+"""Get an organ to work on: import one, add one, or open a sample. And set the stage for a render."""
+
+from pathlib import Path
+
+import bpy
+from bpy.props import BoolProperty, CollectionProperty, EnumProperty, StringProperty
+from bpy.types import Context, Event, FileHandler, Menu, Object, OperatorFileListElement
+from mathutils import Vector
+
+from ...errors import OrganCutError
+from ...units import UNIT_NAMES
+from .. import samples, studio
+from ..preparing.new_organs import bring_into_view
+from ..roles import is_organ, is_tool, organs_in
+from ..units import length_in_metres, world_bounds
+from .base import IdleOperator, enter_object_mode
+
+SUFFIXES = (".obj", ".stl", ".ply", ".off", ".gltf", ".glb", ".wrl", ".vrml", ".wrz")
+_UNITS = (
+    ("GUESS", "Guess", "The unit that gives it the size of an organ"),
+    *((unit, name, f"The file is in {name.lower()}") for unit, name in UNIT_NAMES.items()),
+)
+_KINDS = (
+    ("LIVER", "Liver", "An adult liver, 0.21 m wide"),
+    ("KIDNEY", "Kidney", "An adult kidney, 0.11 m long"),
+    ("VESSEL", "Vessel", "An artery 10 mm wide, held at both ends"),
+    ("SKIN_PAD", "Skin Pad", "Skin on fat on muscle, held underneath"),
+    ("BLOCK", "Test Block", "Silicone, 100 × 80 × 17 mm"),
+)
+_PASSING = {"HIDDEN", "SKIP_SAVE"}
+
+
+class ORGANCUT_OT_import_organ(IdleOperator):
+    """Read an OBJ, STL, PLY, OFF, glTF or VRML file as one organ, at its real size. You can also drop the file here"""
+
+    bl_idname = "organcut.import_organ"
+    bl_label = "Import Organ"
+
+    filepath: StringProperty(name="File", description="The surface to read", subtype="FILE_PATH", options=_PASSING)
+    directory: StringProperty(subtype="DIR_PATH", options=_PASSING)
+    files: CollectionProperty(type=OperatorFileListElement, options=_PASSING)
+    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in SUFFIXES), options=_PASSING)
+    unit: EnumProperty(name="Unit", description="Of the file's coordinates", items=_UNITS, options={"SKIP_SAVE"})
+    centre: BoolProperty(
+        name="At 3D Cursor",
+        description="Without this it keeps its place, so that organs from one scan fit together",
+        default=True,
+    )
+    materials: BoolProperty(
+        name="File's Materials",
+        description="Keep the materials and textures of an OBJ or glTF file, in place of a tissue shader",
+    )
+
+    def invoke(self, context: Context, _event: Event) -> set[str]:
+        if self.filepath or self.files:  # It was dropped.
+            return self.execute(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def perform(self, context: Context) -> None:
+        from ..preparing.importing import import_organ
+
+        names = [str(Path(self.directory) / file.name) for file in self.files if file.name] or [self.filepath]
+        if not names[0]:
+            raise OrganCutError("No file is chosen. Choose the organ's surface.")
+        enter_object_mode(context)
+        paths, given = [Path(bpy.path.abspath(name)) for name in names], "" if self.unit == "GUESS" else self.unit
+        obj, unit = import_organ(context, paths, given, self.centre, self.materials)
+        guess = "" if given else ", as a guess. Change Unit under Import Organ if that is wrong"
+        length = length_in_metres(obj, context.scene) * 1e3
+        self.report(
+            {"INFO"}, f'"{obj.name}" is {length:,.0f} mm long. It was read in {UNIT_NAMES[unit].lower()}{guess}'
+        )
+        _show(self, context, obj)
+
+
+class ORGANCUT_FH_import_organ(FileHandler):
+    bl_label = "Import as Organ"
+    bl_import_operator = ORGANCUT_OT_import_organ.bl_idname
+    bl_file_extensions = ";".join(SUFFIXES)
+
+    @classmethod
+    def poll_drop(cls, context: Context) -> bool:
+        return bool(context.area and context.area.type == "VIEW_3D")
+
+
+class ORGANCUT_OT_add_organ(IdleOperator):
+    """Add a ready organ at the 3D cursor, with its tissue, its shaders and a UV map"""
+
+    bl_idname = "organcut.add_organ"
+    bl_label = "Add Organ"
+
+    kind: EnumProperty(name="Organ", description="What to add", items=_KINDS)
+
+    def perform(self, context: Context) -> None:
+        from ..preparing.catalogue import add_organ
+
+        enter_object_mode(context)
+        _show(self, context, add_organ(context, self.kind))
+
+
+class ORGANCUT_OT_open_sample(IdleOperator):
+    """Add a sample scene to this file and go to it. Your own scene stays in the list at the top right"""
+
+    bl_idname = "organcut.open_sample"
+    bl_label = "Open Sample"
+
+    sample: EnumProperty(name="Sample", description="The scene to open", items=samples.SAMPLES)
+
+    @classmethod
+    def description(cls, _context: Context, properties: "ORGANCUT_OT_open_sample") -> str:
+        return next(f"{text}. {cls.__doc__}" for name, _, text in samples.SAMPLES if name == properties.sample)
+
+    def perform(self, context: Context) -> None:
+        enter_object_mode(context)
+        samples.open_sample(context, self.sample)
+
+
+class ORGANCUT_OT_add_studio(IdleOperator):
+    """Add a camera that sees the organs from where you look now, three lights and a backdrop, and choose Cycles"""
+
+    bl_idname = "organcut.add_studio"
+    bl_label = "Add Camera and Lights"
+
+    def perform(self, context: Context) -> None:
+        corners = [corner for obj in organs_in(context.scene).values() for corner in world_bounds(obj)]
+        if not corners:
+            raise OrganCutError("The scene has no organ to light. Import or add one first.")
+        low, high = (Vector(map(extreme, zip(*corners, strict=True))) for extreme in (min, max))
+        space, render = context.space_data, context.scene.render
+        turn = space.region_3d.view_rotation if space and space.type == "VIEW_3D" else None
+        towards = turn @ Vector((0, 0, 1)) if turn else Vector((0, -0.9, 0.44))
+        distance = 2.3 * max(high - low) * max(render.resolution_x / render.resolution_y, 1)
+        studio.build_studio(context.scene, (low + high) / 2 + distance * towards, (low + high) / 2)
+        studio.look_through_camera(context.scene, filter(None, [context.screen]))
+
+
+def _show(operator: IdleOperator, context: Context, obj: Object) -> None:
+    bring_into_view(context, obj)
+    low, high = world_bounds(obj)
+    for other in context.visible_objects:
+        if other.type == "MESH" and not is_organ(other) and not is_tool(other):
+            start, end = world_bounds(other)
+            if min(low - start) > 0 and min(end - high) > 0:
+                operator.report({"WARNING"}, f'"{obj.name}" may be hidden inside "{other.name}". Delete or hide that')
+                return
+
+
+def _in_import_menu(menu: Menu, _context: Context) -> None:
+    menu.layout.operator(ORGANCUT_OT_import_organ.bl_idname, text="Organ (OrganCut)")
+
+
+def _in_add_menu(menu: Menu, _context: Context) -> None:
+    menu.layout.operator_menu_enum(ORGANCUT_OT_add_organ.bl_idname, "kind", text="Organ", icon="MOD_SOFT")
+
+
+def attach() -> None:
+    bpy.types.TOPBAR_MT_file_import.append(_in_import_menu)
+    bpy.types.VIEW3D_MT_mesh_add.append(_in_add_menu)
+
+
+def detach() -> None:
+    bpy.types.TOPBAR_MT_file_import.remove(_in_import_menu)
+    bpy.types.VIEW3D_MT_mesh_add.remove(_in_add_menu)

@@ -1,0 +1,50 @@
+"""Ways to get an organ, and the note of a sample scene."""
+
+from __future__ import annotations
+
+from bpy.types import Context, UILayout
+
+from ..roles import organs_in
+from ..samples import SAMPLES
+from .base import SidebarPanel, folded, paragraph
+
+
+class ORGANCUT_PT_start(SidebarPanel):
+    """It leads the sidebar until there is an organ."""
+
+    bl_label = "Start"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return not organs_in(context.scene)
+
+    def draw(self, context: Context) -> None:
+        _draw_ways(self.layout, is_first=True)
+
+
+class ORGANCUT_PT_more(SidebarPanel):
+    bl_label = "More Organs and Samples"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return bool(organs_in(context.scene))
+
+    def draw(self, context: Context) -> None:
+        _draw_ways(self.layout, is_first=False)
+
+
+def draw_note(layout: UILayout, context: Context) -> None:
+    if body := folded(layout, "note", "What to Try", closed=False):
+        paragraph(body, context, context.scene.organcut.note)
+
+
+def _draw_ways(layout: UILayout, is_first: bool) -> None:
+    column = layout.column(align=True)
+    column.scale_y = 1.2 if is_first else 1.0
+    column.operator("organcut.import_organ", icon="IMPORT")
+    column.operator_menu_enum("organcut.add_organ", "kind", text="Add Organ", icon="ADD")
+    layout.label(text="Sample scenes:")
+    column = layout.column(align=True)
+    for name, label, _ in SAMPLES:
+        column.operator("organcut.open_sample", text=label).sample = name

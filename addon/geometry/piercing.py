@@ -1,0 +1,63 @@
+"""Lines through closed shells: where each enters and leaves them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Flags, Floats, Indices
+from ..compiled import arithmetic
+from .vectors import cross, dot, lower, row, sub, upper
+
+_MOST_CROSSINGS = 256  # of one line
+
+
+@arithmetic
+def pierce_voxels(points: Floats, triangles: Indices, steps: NDArray[Any]) -> int:
+    """Note where lines along z enter and leave a shell, and count those places. Points are in voxels.
+
+    The sum of `steps` along z is then the winding number.
+    """
+    count = 0
+    for k in range(len(triangles)):
+        a, b, c = row(points, triangles[k, 0]), row(points, triangles[k, 1]), row(points, triangles[k, 2])
+        low, high = lower(a, lower(b, c)), upper(a, upper(b, c))
+        for i in range(int(low[0]), min(steps.shape[0], int(high[0]) + 1)):
+            for j in range(int(low[1]), min(steps.shape[1], int(high[1]) + 1)):
+                x, y = i + 0.4871, j + 0.5213  # off any edge that a modeller would draw
+                u = (b[0] - x) * (c[1] - y) - (b[1] - y) * (c[0] - x)
+                v = (c[0] - x) * (a[1] - y) - (c[1] - y) * (a[0] - x)
+                w = (a[0] - x) * (b[1] - y) - (a[1] - y) * (b[0] - x)
+                if u * v > 0 and u * w > 0:
+                    steps[i, j, int((u * a[2] + v * b[2] + w * c[2]) / (u + v + w) + 0.5)] += 1 if u < 0 else -1
+                    count += 1
+    return count
+
+
+def depths_along(points: Floats, triangles: Indices, starts: Floats, ways: Floats, gap: float) -> tuple[Floats, Flags]:
+    """For lines that enter a shell at `starts` (k, 3), along unit `ways`: how far each then runs in tissue, and
+    whether it was in tissue already. Gaps narrower than `gap` count as tissue."""
+    depths, steps = np.full((2, len(starts), _MOST_CROSSINGS), np.inf)
+    _cross_all(points, triangles, starts, ways, depths, steps)
+    order = np.argsort(depths, axis=1)
+    depths, steps = (np.take_along_axis(values, order, axis=1) for values in (depths, steps))
+    steps[np.isinf(steps)] = 0
+    with np.errstate(invalid="ignore"):
+        leaves = (steps.cumsum(axis=1) == 0) & (depths > gap) & ~(np.diff(depths, axis=1, append=np.inf) < gap)
+    return depths[np.arange(len(starts)), leaves.argmax(axis=1)], (steps * (depths < -gap)).sum(axis=1) != 0
+
+
+@arithmetic
+def _cross_all(points: Floats, triangles: Indices, starts: Floats, ways: Floats, depths: Floats, steps: Floats) -> None:
+    for line in range(len(starts)):
+        start, way, count = row(starts, line), row(ways, line), 0
+        for k in range(len(triangles)):
+            a, b = sub(row(points, triangles[k, 0]), start), sub(row(points, triangles[k, 1]), start)
+            c = sub(row(points, triangles[k, 2]), start)
+            u, v, w = dot(way, cross(b, c)), dot(way, cross(c, a)), dot(way, cross(a, b))
+            if u * v > 0 and u * w > 0 and count < depths.shape[1]:
+                depths[line, count] = (u * dot(a, way) + v * dot(b, way) + w * dot(c, way)) / (u + v + w)
+                steps[line, count] = 1.0 if u < 0 else -1.0
+                count += 1

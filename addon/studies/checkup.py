@@ -1,0 +1,179 @@
+"""What is amiss with a surface that is to be an organ, in plain words, and what mends it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Indices
+from ..errors import OrganCutError
+from ..findings import Finding, counted, size_finding
+from ..geometry.box_tree import nearest_faces, tree_of
+from ..geometry.piercing import depths_along
+from ..geometry.solid import FlatError, Solid, edges_of, solid_of
+from ..geometry.surface import Surface
+from ..geometry.triangles import winding_numbers
+from ..lattice.grid import PER_CUBE, SKIN_DEPTH
+from ..lattice.tetrahedralize import TOUCHING
+from ..materials.neo_hookean import NeoHookean
+from ..model.organ import Organ
+
+BIT = 0.05  # of the mass: a loose piece that is heavier is a part, and no debris
+MOST_SUGGESTED = 100_000  # elements
+_BURIED, _THIN = 0.01, 0.25  # the shares of the area from which each is worth a word
+_CROSSINGS = 2e8  # lines times triangles: about a second
+
+
+class Checkup:
+    """`findings` lists what is amiss at this count of elements. The other attributes are for the remedies."""
+
+    def __init__(self, surface: Surface, elements: int = 10_000) -> None:
+        if not isinstance(surface, Surface):
+            raise OrganCutError(f"A {type(surface).__name__} can't be checked. Give a Surface, as read_surface does.")
+        self.surface, self._elements = surface, elements
+        self.size: Floats = np.ptp(surface.vertices[np.unique(surface.faces)], axis=0)
+
+    @cached_property
+    def solid(self) -> Solid:
+        return solid_of(self.surface)
+
+    @cached_property
+    def organ(self) -> Organ:
+        return Organ(self.surface, NeoHookean(1e4, 0.45), elements=self._elements)
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        found = list(filter(None, [size_finding(float(self.size.max()))]))
+        if self.is_flat:
+            return [*found, Finding("flat", "It is a flat sheet, which encloses no tissue.", ("WALL",))]
+        return [*found, *self._holes(), *self._flips(), *self._overlaps(), *self._loose(), *self._thin_walls()]
+
+    @cached_property
+    def is_flat(self) -> bool:
+        try:
+            return not self.solid
+        except FlatError:
+            return True
+
+    @property
+    def summary(self) -> str:
+        sides = " × ".join(_figure(side * 1e3) for side in self.size)
+        volume = "" if self.is_flat else f", {_figure(self.organ.mass / self.organ.density * 1e6)} ml"
+        return f"Size: {sides} mm{volume}, {len(self.surface.faces):,} triangles."
+
+    @property
+    def hole_count(self) -> int:
+        return len(self.solid.points) - len(self.surface.vertices)
+
+    @cached_property
+    def face_pieces(self) -> Indices:
+        """For each face of the surface, the piece that it moves with, largest first."""
+        return self.organ.vertex_pieces[self.organ.surface.faces[:, 0]][self._faces_in_organ]
+
+    @cached_property
+    def bits(self) -> Flags:
+        """The faces of small parts that touch nothing."""
+        masses = self.organ.piece_masses
+        return (masses < min(BIT * masses.sum(), masses[0]))[self.face_pieces] | self._clinging()
+
+    @property
+    def thinnest(self) -> float:
+        """A quarter of the skin has less tissue than this under it, in m."""
+        depths, buried = self._soundings
+        return float(np.quantile(depths[~buried] if not buried.all() else depths, _THIN, method="lower"))
+
+    @property
+    def outer_area(self) -> float:
+        return self.solid.area * max(1 - float(self._soundings[1].mean()), 0.01)
+
+    @property
+    def elements_for_walls(self) -> int:
+        cell, volume = 0.8 * self.thinnest, self.organ.mass / self.organ.density
+        return int(float(f"{PER_CUBE * (volume + SKIN_DEPTH * self.outer_area * cell) / cell**3:.2g}"))
+
+    @cached_property
+    def _faces_in_organ(self) -> Indices:
+        places, sources = np.zeros(len(self.surface.faces), np.int64), self.organ.lineage.face_source
+        places[sources[sources >= 0]] = np.flatnonzero(sources >= 0)
+        return places
+
+    @cached_property
+    def _soundings(self) -> tuple[Floats, Flags]:
+        """At places spread evenly over the faces: the depth of tissue, and whether the place is buried in it."""
+        solid = self.solid
+        corners = solid.points[solid.triangles[solid.sources >= 0]]
+        normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+        areas, count = np.linalg.norm(normals, axis=1), int(np.clip(_CROSSINGS / len(corners), 40, 1500))
+        chosen = np.searchsorted(np.cumsum(areas), (np.arange(count) + 0.5) / count * areas.sum())
+        weights = np.random.default_rng(0).dirichlet((1, 1, 1), count)
+        starts, ways = np.einsum("kc,kci->ki", weights, corners[chosen]), -normals[chosen] / areas[chosen, None]
+        return depths_along(solid.points, solid.triangles, starts, ways, 1e-5 * self.size.max())
+
+    def _clinging(self) -> Flags:
+        """Specks that the lattice carries along although they touch nothing."""
+        solid, size, faces = self.solid, self.organ.element_size, np.zeros(len(self.surface.faces), bool)
+        is_speck = solid.volumes < min(size**3 / PER_CUBE, solid.volumes[0])
+        specks, body = is_speck[solid.shells], solid.triangles[~is_speck[solid.shells]]
+        if specks.any():
+            points, shells = solid.points[solid.triangles[specks, 0]], solid.shells[specks]
+            is_near = nearest_faces(tree_of(solid.points[body]), solid.points, body, points, TOUCHING * size)[0] >= 0
+            is_speck[shells[is_near]] = False
+            numbers, first = np.unique(shells, return_index=True)
+            first = first[is_speck[numbers]][: int(_CROSSINGS / len(body))]
+            is_speck[shells[first[np.abs(winding_numbers(solid.points, body, points[first])) > 0.5]]] = False
+            faces[solid.sources[is_speck[solid.shells] & (solid.sources >= 0)]] = True
+        return faces
+
+    def _holes(self) -> Iterator[Finding]:
+        if self.hole_count:
+            text = (
+                f"It has {counted(self.hole_count, 'hole')}. It is simulated as if capped, but you can see inside. "
+                "If it is an open vessel or a sheet, give it a wall."
+            )
+            yield Finding("holes", text, ("CAP_HOLES", "WALL"))
+
+    def _flips(self) -> Iterator[Finding]:
+        if count := int((self.solid.turned & (self.solid.sources >= 0)).sum()):
+            which = "It is inside out: all its" if count == len(self.surface.faces) else f"{count:,} of its"
+            yield Finding("flipped", f"{which} faces are flipped, and may shade wrongly.", ("TURN_FACES",))
+
+    def _overlaps(self) -> Iterator[Finding]:
+        share, shells = float(self._soundings[1].mean()), len(self.solid.volumes)
+        branching = int((edges_of(self.solid.triangles[self.solid.sources >= 0])[1] > 2).sum())
+        if share > _BURIED:
+            cause = f"Its {shells:,} shells overlap" if shells > 1 else "It crosses and overlaps itself"
+            text = f"{cause}: {share:.0%} of the surface lies buried in tissue, and shows in a wound."
+            yield Finding("overlap", text, ("ONE_SOLID",))
+        elif branching:
+            text = f"More than two faces meet at {counted(branching, 'edge')}. It can be cut all the same."
+            yield Finding("branching", text, ("ONE_SOLID",))
+
+    def _loose(self) -> Iterator[Finding]:
+        masses, own = self.organ.piece_masses, self.solid.sources >= 0
+        if count := len(np.unique(self.solid.shells[own][self.bits[self.solid.sources[own]]])):
+            text = f"It has {counted(count, 'loose bit')}, touching nothing. A loose bit may fall out."
+            yield Finding("bits", text, ("REMOVE_BITS",))
+        if (parts := int((masses >= BIT * masses.sum()).sum())) > 1:
+            text = f"It is {parts} separate parts that do not touch. Each moves by itself, and needs its own pins."
+            yield Finding("parts", text, ("KEEP_LARGEST",))
+
+    def _thin_walls(self) -> Iterator[Finding]:
+        size, needed = self.organ.element_size, self.elements_for_walls
+        if self.thinnest < 0.99 * size and needed > self.organ.element_count:
+            wall, cell = _figure(self.thinnest * 1e3), _figure(size * 1e3)
+            text = (
+                f"It has walls thinner than an element, which bend too little: a quarter of it is at most {wall} mm "
+                f"thick, and an element is {cell} mm. About {needed:,} elements would fit them."
+            )
+            yield Finding("thin", text, ("MORE_ELEMENTS",))
+
+
+def check_surface(surface: Surface, elements: int = 10_000) -> list[Finding]:
+    """Size, holes, flipped faces, overlapping shells, loose bits, and walls thinner than an element."""
+    return Checkup(surface, elements).findings
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}" if value >= 10 else f"{value:.2g}"
