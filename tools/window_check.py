@@ -2,7 +2,7 @@
 
     blender --enable-event-simulate -p 0 0 1440 900 --python tools/window_check.py -- FOLDER [ORGAN.glb] [--only PART]
 
-The parts are mouse, joystick and cutting.
+The parts are mouse, joystick and cutting; and artist, student and panels.
 If FOLDER holds a virtual screen (Xvfb's -fbdir), a copy of it is left there at each stage, as an XWD file.
 The exit status is 0 if every check passed.
 """
@@ -18,10 +18,12 @@ import bpy
 
 sys.path.insert(0, str(Path(__file__).resolve().parent))  # Blender does not look beside a script.
 
-from window_checks import cutting, joystick, mouse
+from window_checks import artist, cutting, joystick, mouse, sidebar
 from window_checks.user import OPTIONS, Steps, open_sidebar, shot
 
 PARTS = {"cutting": cutting.check, "mouse": mouse.check, "joystick": joystick.check}
+# These follow the manual, and run only when they are named. The artist's needs kidney_hra.glb, and comes first.
+MANUAL = {"artist": artist.check, "student": sidebar.check_student, "panels": sidebar.check_panels}
 
 
 def check() -> Steps:
@@ -29,7 +31,7 @@ def check() -> Steps:
     try:
         yield from open_sidebar()
         for name in OPTIONS.only or PARTS:
-            yield from PARTS[name]()
+            yield from (PARTS | MANUAL)[name]()
         status = 0
     except Exception:  # noqa: BLE001  A timer that raises would leave the window open for ever.
         traceback.print_exc()

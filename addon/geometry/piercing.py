@@ -41,12 +41,14 @@ def depths_along(points: Floats, triangles: Indices, starts: Floats, ways: Float
     whether it was in tissue already. Gaps narrower than `gap` count as tissue."""
     depths, steps = np.full((2, len(starts), _MOST_CROSSINGS), np.inf)
     _cross_all(points, triangles, starts, ways, depths, steps)
-    order = np.argsort(depths, axis=1)
+    order, noise = np.argsort(depths, axis=1), 1e-5 * np.ptp(points, axis=0).max()
     depths, steps = (np.take_along_axis(values, order, axis=1) for values in (depths, steps))
     steps[np.isinf(steps)] = 0
     with np.errstate(invalid="ignore"):
-        leaves = (steps.cumsum(axis=1) == 0) & (depths > gap) & ~(np.diff(depths, axis=1, append=np.inf) < gap)
-    return depths[np.arange(len(starts)), leaves.argmax(axis=1)], (steps * (depths < -gap)).sum(axis=1) != 0
+        leaves = (steps.cumsum(axis=1) == 0) & (depths > noise) & ~(np.diff(depths, axis=1, append=np.inf) < gap)
+    behind = depths < -noise
+    is_buried = ((steps * behind).sum(axis=1) != 0) | (behind & (depths > -gap)).any(axis=1)
+    return depths[np.arange(len(starts)), leaves.argmax(axis=1)], is_buried
 
 
 @arithmetic

@@ -25,7 +25,7 @@ def one_skin(solid: Solid, voxel: float) -> tuple[Floats, Indices]:
     x, y, z = np.ceil(np.ptp(used, axis=0) / voxel).astype(int) + 2 * _MARGIN
     steps = np.zeros((2 * x, 2 * y, 2 * z), np.int8)
     pierce_voxels((solid.points - low) * (2 / voxel), solid.triangles, steps)
-    filled = steps.cumsum(axis=2, dtype=np.int8) != 0
+    filled = steps.cumsum(axis=2, dtype=np.int8) > 0  # Below zero, a lid has closed off air.
     level = (
         ndimage.gaussian_filter(filled.reshape(x, 2, y, 2, z, 2).mean(axis=(1, 3, 5), dtype=np.float32), _BLUR) - 0.5
     )

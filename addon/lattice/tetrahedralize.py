@@ -15,6 +15,7 @@ from .overlap import tie_cells
 from .tissue import CELLS, Tissue
 
 TOUCHING = 0.02  # of an element: separate shells that come this near are one piece of tissue
+BIT = 0.05  # of the volume: a loose piece that is larger is meant to be apart
 NEAR_BUDGET = 0.18
 ATTEMPTS = 6
 
@@ -50,9 +51,9 @@ def _on_grid(solid: Solid, grid: Grid, expected: int) -> Lattice:
         return _lattice(tissue, nodes, tets, size, solid.tidy or not exactly)
 
     lattice = tied(np.zeros(len(owners), bool), TOUCHING * size, False)
-    # A loose bit that is smaller than an element is debris in the mesh. It would only fall out.
+    # A small loose bit is debris, or a part that was modelled with a gap round it. It would only fall out.
     pieces = lattice.pieces()[lattice.elements[:, 0]]
-    crumbs = (np.bincount(pieces, lattice.volumes) < size**3 / PER_CUBE)[pieces]
+    crumbs = (np.bincount(pieces, lattice.volumes) < max(size**3 / PER_CUBE, BIT * lattice.volumes.sum()))[pieces]
     if crumbs.any() and not crumbs.all():
         return tied(crumbs[elements] & (elements >= 0), 0.0, True)
     if not solid.tidy:

@@ -16,13 +16,13 @@ from ..geometry.solid import FlatError, Solid, edges_of, solid_of
 from ..geometry.surface import Surface
 from ..geometry.triangles import winding_numbers
 from ..lattice.grid import PER_CUBE, SKIN_DEPTH
-from ..lattice.tetrahedralize import TOUCHING
+from ..lattice.tetrahedralize import BIT, TOUCHING
 from ..materials.neo_hookean import NeoHookean
 from ..model.organ import Organ
 
-BIT = 0.05  # of the mass: a loose piece that is heavier is a part, and no debris
 MOST_SUGGESTED = 100_000  # elements
 _BURIED, _THIN = 0.01, 0.25  # the shares of the area from which each is worth a word
+_LAYER_GAP = 0.15  # of an element: a shell that lies this near over another is its skin, and no wall
 _CROSSINGS = 2e8  # lines times triangles: about a second
 
 
@@ -109,22 +109,30 @@ class Checkup:
         chosen = np.searchsorted(np.cumsum(areas), (np.arange(count) + 0.5) / count * areas.sum())
         weights = np.random.default_rng(0).dirichlet((1, 1, 1), count)
         starts, ways = np.einsum("kc,kci->ki", weights, corners[chosen]), -normals[chosen] / areas[chosen, None]
-        return depths_along(solid.points, solid.triangles, starts, ways, 1e-5 * self.size.max())
+        gap = 1e-5 * self.size.max() if solid.tidy else _LAYER_GAP * self.organ.element_size
+        return depths_along(solid.points, solid.triangles, starts, ways, gap)
 
     def _clinging(self) -> Flags:
-        """Specks that the lattice carries along although they touch nothing."""
-        solid, size, faces = self.solid, self.organ.element_size, np.zeros(len(self.surface.faces), bool)
-        is_speck = solid.volumes < min(size**3 / PER_CUBE, solid.volumes[0])
-        specks, body = is_speck[solid.shells], solid.triangles[~is_speck[solid.shells]]
-        if specks.any():
-            points, shells = solid.points[solid.triangles[specks, 0]], solid.shells[specks]
-            is_near = nearest_faces(tree_of(solid.points[body]), solid.points, body, points, TOUCHING * size)[0] >= 0
-            is_speck[shells[is_near]] = False
-            numbers, first = np.unique(shells, return_index=True)
-            first = first[is_speck[numbers]][: int(_CROSSINGS / len(body))]
-            is_speck[shells[first[np.abs(winding_numbers(solid.points, body, points[first])) > 0.5]]] = False
-            faces[solid.sources[is_speck[solid.shells] & (solid.sources >= 0)]] = True
+        """Small shells that the lattice carries along although they touch nothing."""
+        solid, faces = self.solid, np.zeros(len(self.surface.faces), bool)
+        is_loose = solid.volumes < min(BIT * solid.volumes.sum(), solid.volumes[0])
+        reached = ~is_loose
+        while reached.any() and is_loose.any():
+            reached = self._touching(is_loose, solid.triangles[reached[solid.shells]])
+            is_loose &= ~reached
+        faces[solid.sources[is_loose[solid.shells] & (solid.sources >= 0)]] = True
         return faces
+
+    def _touching(self, shells: Flags, body: Indices) -> Flags:
+        """Those of the shells that come near these triangles, cross them, or lie within them."""
+        solid, touching = self.solid, np.zeros(len(shells), bool)
+        corners, owners = solid.points[solid.triangles[shells[solid.shells]]], solid.shells[shells[solid.shells]]
+        points, gap = np.ascontiguousarray(corners[:, 0]), TOUCHING * self.organ.element_size
+        touching[owners[nearest_faces(tree_of(solid.points[body]), solid.points, body, points, gap)[0] >= 0]] = True
+        rest = np.flatnonzero(~touching[owners])
+        rest = rest[:: 1 + int(len(rest) * len(body) * 10 / _CROSSINGS)]
+        touching[owners[rest[np.abs(winding_numbers(solid.points, body, points[rest])) > 0.5]]] = True
+        return touching
 
     def _holes(self) -> Iterator[Finding]:
         if self.hole_count:

@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from . import environment, extension, system_libraries
+from . import environment, extension, system_libraries, trial
 from .project import ROOT, THIS_PYTHON, DevError
 from .targets import OLDEST_NUMPY, WHEEL_TAGS, Target, this_platform
 from .wheels import wheels_for
@@ -24,7 +24,9 @@ def run_command(arguments: list[str]) -> int:
             return _bench(arguments[1:])
         options = _parser().parse_args(arguments)
         if options.command == "build":
-            return _build(Target(options.platform or this_platform(), options.python))
+            targets = [Target(platform, python) for platform in WHEEL_TAGS for python in OLDEST_NUMPY]
+            chosen = targets if options.all else [Target(options.platform or this_platform(), options.python)]
+            return _build(chosen, options.try_out)
         return _demo() if options.command == "demo" else _lint()
     except DevError as error:
         print(error, file=sys.stderr)
@@ -46,6 +48,8 @@ def _parser() -> argparse.ArgumentParser:
     build = commands.add_parser("build", help="write the Blender extension to dist/")
     build.add_argument("--python", choices=OLDEST_NUMPY, default=THIS_PYTHON, help="Blender's (default: %(default)s)")
     build.add_argument("--platform", choices=WHEEL_TAGS, help="default: this computer's")
+    build.add_argument("--all", action="store_true", help="a zip for every platform and Python")
+    build.add_argument("--try", dest="try_out", action="store_true", help="use this computer's in a clean Blender")
     return parser
 
 
@@ -81,10 +85,20 @@ def _lint() -> int:
     return 0
 
 
-def _build(target: Target) -> int:
+def _build(targets: list[Target], try_out: bool) -> int:
+    if try_out and Target(this_platform(), THIS_PYTHON) not in targets:
+        raise DevError(
+            "Only the zip for this computer and this Python can be tried. Leave out --python and --platform."
+        )
     python = environment.prepare()
-    archive = extension.build(target, wheels_for(target, python), ROOT / "dist", python)
-    print(f"Wrote {archive.relative_to(ROOT)} ({archive.stat().st_size / 1e6:.0f} MB). It passes Blender's validator.")
+    for target in targets:
+        archive = extension.build(target, wheels_for(target, python), ROOT / "dist", python)
+        print(
+            f"Wrote {archive.relative_to(ROOT)} ({archive.stat().st_size / 1e6:.0f} MB). It passes Blender's validator."
+        )
+        if try_out and target == Target(this_platform(), THIS_PYTHON):
+            system_libraries.require()
+            trial.try_out(archive)
     return 0
 
 

@@ -14,7 +14,7 @@ FOLDER = ROOT / f".venv-{THIS_PYTHON}"
 REQUIREMENTS = ("--editable", ".[test,lint]", "bpy")
 
 
-def prepare(folder: Path = FOLDER, requirements: Sequence[str] = REQUIREMENTS) -> Path:
+def prepare(folder: Path = FOLDER, requirements: Sequence[str] = REQUIREMENTS, is_pinned: bool = True) -> Path:
     """The environment's Python. An environment that is missing, unfinished or out of date is made anew."""
     python = program(folder, "python")
     stamp = folder / "ready"
@@ -24,7 +24,7 @@ def prepare(folder: Path = FOLDER, requirements: Sequence[str] = REQUIREMENTS) -
             print(f"Setting up {folder.name} (about 1.5 GB with Blender; this happens once)", flush=True)
             stamp.unlink(missing_ok=True)
             _create(folder)
-            _install(python, requirements)
+            _install(python, requirements, is_pinned)
             stamp.write_text(wanted)  # last, so that an interrupted set-up is never taken for a finished one
     return python
 
@@ -68,10 +68,10 @@ def _create(folder: Path) -> None:
         )
 
 
-def _install(python: Path, requirements: Sequence[str]) -> None:
-    pins = pins_for(THIS_PYTHON).relative_to(ROOT)
+def _install(python: Path, requirements: Sequence[str], is_pinned: bool) -> None:
+    pins = ["--constraint", str(pins_for(THIS_PYTHON).relative_to(ROOT))] if is_pinned else []
     pip: list[str | Path] = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.run([*pip, "--constraint", pins, *requirements], cwd=ROOT, check=False).returncode:
+    if subprocess.run([*pip, *pins, *requirements], cwd=ROOT, check=False).returncode:
         raise DevError(
             "pip could not install the packages; its reason is above. Check the network and the free disk space, "
             "then run the same command again. If pip found no bpy, Blender makes none for this system."
