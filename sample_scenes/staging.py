@@ -78,7 +78,7 @@ def top_of(obj: Object, x: float, y: float) -> float:
 
 def add_drape(organ: Object, gap: float = 0.0, touches: bool = False) -> None:
     floor = add("floor")
-    floor.name, floor.scale, floor.organcut.is_on = "Drape", (6, 6, 1), touches
+    floor.name, floor.scale, floor.organcut.is_on = "Drape", (20, 20, 1), touches
     floor.location.z -= gap * MM
     floor.hide_select = True
     if not touches:

@@ -51,20 +51,20 @@ def liver_incision() -> int:
         "Press Run. The scalpel opens the right lobe, and the retractor spreads the wound. Watch its force under "
         "Tools. Then Reset, change the Stiffness, and run it again.",
     )
-    liver = _lying_liver(7000)
-    liver.organcut.pretension = 0.06
+    liver = _lying_liver(9000)
+    liver.organcut.pretension = 0.12
     scalpel = add("scalpel")
-    scalpel.organcut.blade_length = 40 * MM
+    scalpel.organcut.blade_length = 52 * MM
     aim(scalpel, (0.7, 0, 1), (1, 0, 0))
     depths = {-84: -6, -76: 13, -64: 23, -45: 26, -26: 23, -14: 13, -6: -6}
     stroke = {4 + 4 * step: (x, 16, top_of(liver, x, 16) - depth) for step, (x, depth) in enumerate(depths.items())}
-    key_places(scalpel, {1: (-90, 16, stroke[4][2] + 10), **stroke, 42: (45, 30, 62)}, linear=True)
+    key_places(scalpel, {1: (-90, 16, stroke[4][2] + 10), **stroke, 42: (30, -12, 48)}, linear=True)
     retractor, top = add("retractor"), top_of(liver, -45, 16)
-    assign(retractor.organcut, retractor_width=20 * MM, retractor_depth=22 * MM)
+    assign(retractor.organcut, retractor_width=26 * MM, retractor_depth=22 * MM)
     aim(retractor, (0, 0, 1), (0, 1, 0))
-    key_places(retractor, {28: (-45, 16, top + 130), 44: (-45, 16, top + 4), 56: (-45, 16, top - 14)})
-    key(retractor.organcut, "opening", {56: 0.0, 80: 18 * MM})
-    finish(liver, eye=(-170, -190, 400), target=(-12, 8, 25))
+    key_places(retractor, {28: (-45, 16, top + 130), 44: (-45, 16, top + 4), 56: (-45, 16, top - 17)})
+    key(retractor.organcut, "opening", {56: 0.0, 80: 13 * MM})
+    finish(liver, eye=(-290, -250, 390), target=(-8, 0, 25))
     return 86
 
 
@@ -92,7 +92,7 @@ def wedge_resection() -> int:
     key_places(forceps, {84: (-36, -84, grip + 8)})
     key(forceps.organcut, "is_closed", {1: False, 35: True})
     bpy.context.scene.use_gravity = False
-    finish(liver, eye=(40, -380, 300), target=(-8, -18, 20))
+    finish(liver, eye=(44, -415, 325), target=(-8, -18, 20))
     return 92
 
 
@@ -125,7 +125,7 @@ def skin_flap() -> int:
     aim(forceps, (0.6, 0.25, 1), (0, 1, 0))
     key_places(forceps, {52: (40, 6, 60), 68: (17, 0, 19.5), 71: (17, 0, 19.5), 86: (14, 0, 35), 102: (4, 0, 46)})
     key(forceps.organcut, "is_closed", {1: False, 69: True})
-    finish(pad, eye=(175, -190, 135), target=(0, 0, 20))
+    finish(pad, eye=(195, -215, 150), target=(0, 0, 16))
     return 108
 
 
@@ -143,5 +143,5 @@ def palpation() -> int:
     aim(probe, (0.55, 0.1, 1), (1, 0, 0))
     probe.location = Vector((-22, 4, top_of(liver, -22, 4) + 14)) * MM
     bpy.context.scene.organcut_driving.max_force = 5
-    finish(probe, eye=(-110, -380, 300), target=(0, 5, 25))
+    finish(probe, eye=(-120, -420, 330), target=(0, -5, 20))
     return 12

@@ -38,7 +38,10 @@ def check() -> Steps:
     yield from shot("repaired")
 
     from_sidebar(bpy.ops.organcut.draw_cut)
-    yield from drag([middle(round(40 + 14 * math.cos(step / 4)), 17 * step) for step in range(-6, 7)], "drawing")
+    yield from drag(
+        [middle(round(150 + 24 * math.cos(step / 3.5) - 2 * step), -5 + 14 * step) for step in range(6, -7, -1)],
+        "drawing",
+    )
     yield from _finished("the cut is planned")
     in_viewport(bpy.ops.wm.save_as_mainfile, filepath=str(FOLDER / "kidney.blend"))
     from_sidebar(bpy.ops.organcut.bake)

@@ -35,7 +35,8 @@ def tissue_material(
     colour = _mottled(material, mottling, (dark, light), 1)
     for index, zone in enumerate(zones):
         row = 3 + 2 * index
-        wobble = _math(material, "MULTIPLY_ADD", (-4, row), mottling, -1.5 * grain, zone.reach + 0.6 * grain)
+        rough = 1.5 * grain if zone.centre is None else 0.6 * zone.reach
+        wobble = _math(material, "MULTIPLY_ADD", (-4, row), mottling, -rough, zone.reach + 0.4 * rough)
         inputs = _is_in(material, zone, position, wobble, row), colour, _mottled(material, mottling, zone.colours, row)
         colour = add_node(material.node_tree, "ShaderNodeMixRGB", -1.3, row, *inputs).outputs[0]
     ripples = _node(material, "ShaderNodeTexNoise", (-5, -2), Vector=position, Scale=0.45 / grain, Detail=2.0)
