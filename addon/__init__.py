@@ -13,10 +13,15 @@ from .errors import OrganCutError as OrganCutError
 
 if TYPE_CHECKING:
     from .contact.maps import ContactMap as ContactMap
+    from .files.febio.reader import read_febio as read_febio
+    from .files.febio.writer import write_febio as write_febio
+    from .files.series import VtuSeries as VtuSeries
     from .files.surfaces import read_surface as read_surface
     from .files.surfaces import write_surface as write_surface
     from .files.tables import write_table as write_table
+    from .files.volumes import read_volume as read_volume
     from .geometry.surface import Surface as Surface
+    from .geometry.volume import VolumeMesh as VolumeMesh
     from .materials.corotated import Corotated as Corotated
     from .materials.holzapfel_gasser_ogden import HolzapfelGasserOgden as HolzapfelGasserOgden
     from .materials.linear import Linear as Linear
@@ -35,6 +40,7 @@ if TYPE_CHECKING:
     from .model.hold import Hold as Hold
     from .model.hold import Support as Support
     from .model.loads import Load as Load
+    from .model.loads import NodalLoad as NodalLoad
     from .model.loads import Pressure as Pressure
     from .model.obstacle import Obstacle as Obstacle
     from .model.organ import Organ as Organ
@@ -63,6 +69,7 @@ _HOMES = {
     "Load": ".model.loads",
     "MooneyRivlin": ".materials.mooney_rivlin",
     "NeoHookean": ".materials.neo_hookean",
+    "NodalLoad": ".model.loads",
     "Obstacle": ".model.obstacle",
     "Ogden": ".materials.ogden",
     "Organ": ".model.organ",
@@ -77,13 +84,18 @@ _HOMES = {
     "Support": ".model.hold",
     "Surface": ".geometry.surface",
     "Viscoelastic": ".materials.viscoelastic",
+    "VolumeMesh": ".geometry.volume",
+    "VtuSeries": ".files.series",
     "Yeoh": ".materials.yeoh",
     "check_surface": ".studies.checkup",
     "inside": ".model.regions",
     "near": ".model.regions",
     "preset": ".materials.presets",
     "presets": ".materials.presets",
+    "read_febio": ".files.febio.reader",
     "read_surface": ".files.surfaces",
+    "read_volume": ".files.volumes",
+    "write_febio": ".files.febio.writer",
     "write_surface": ".files.surfaces",
     "write_table": ".files.tables",
 }

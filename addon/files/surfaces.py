@@ -10,7 +10,7 @@ from ..errors import OrganCutError
 from ..geometry.surface import Surface
 from ..units import metres_per
 from . import disk
-from .formats.binary_writers import write_glb, write_ply, write_stl
+from .formats.binary_writers import write_glb, write_gltf, write_ply, write_stl
 from .formats.gltf import read_gltf
 from .formats.obj import read_obj, write_obj
 from .formats.off import read_off
@@ -35,6 +35,7 @@ WRITERS: dict[str, Callable[[Surface], bytes]] = {
     ".stl": write_stl,
     ".ply": write_ply,
     ".glb": write_glb,
+    ".gltf": write_gltf,
 }
 
 
@@ -66,7 +67,7 @@ def _polygons_in(file: Path) -> Polygons:
 
 
 def write_surface(path: str | os.PathLike[str], surface: Surface, unit: str = "m") -> None:
-    """Write an OBJ, STL, PLY or GLB file in `unit`, making its folder if need be.
+    """Write an OBJ, STL, PLY, glTF or GLB file in `unit`, making its folder if need be.
 
     Nothing is welded, so the lips of a wound stay apart in every format but STL, which has no shared vertices.
     """

@@ -33,6 +33,15 @@ def decode(data: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
+def decode_with_names(data: bytes) -> str:
+    """As `decode`, for a file whose names matter. If it is not Unicode, it is read as Western."""
+    text = decode(data)
+    if "\ufffd" in text and _encoding_of(data) == "utf-8-sig":
+        text = decode(data.decode("cp1252", errors="replace").encode())
+    _refuse_binary(text)
+    return text
+
+
 def _encoding_of(data: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
@@ -47,12 +56,16 @@ def _encoding_of(data: bytes) -> str:
 def plain_text(data: bytes) -> str:
     """The text in lower case, with plain spaces and minus signs, and without # comments."""
     text = decode(data).lower()
+    _refuse_binary(text)
+    return re.sub(r"#[^\n]*", " ", plain_spaces(text))
+
+
+def _refuse_binary(text: str) -> None:
     if "\0" in text:
         raise OrganCutError(
             "It holds binary data where text should be, so it is damaged or in another format. "
             "Check its suffix, or export it again."
         )
-    return re.sub(r"#[^\n]*", " ", plain_spaces(text))
 
 
 def plain_spaces(text: str) -> str:

@@ -13,7 +13,7 @@ from ..compiled import kernel
 from ..geometry.lists import counting, filled, join, root
 from ..geometry.vectors import add_to_row, cross, dot, row, scale, sub, weights_in
 from .copies import copy_elements, copy_nodes, measure_elements
-from .tissue import CELLS, Tissue
+from .tissue import CELLS, Tissue, places_of
 
 LEAST_SHARE = 1e-9  # of its volume is tissue in any element, so that every node has mass
 
@@ -125,6 +125,12 @@ class Lattice:
     def weights(self, elements: Indices, points: Floats) -> Floats:
         """Barycentric weights (k, 4) of rest positions (k, 3), each in its own element (k,)."""
         return _weights(self.nodes, self.elements, elements.astype(np.int64), np.ascontiguousarray(points))
+
+    def carriers(self, vertices: Indices) -> tuple[Flags, Indices, Floats]:
+        """Which of some vertices of the tissue are not burnt away; and for those, an element and the weights there."""
+        owners = self.tissue.cells["element"][self.tissue.vertices["cell"][vertices]].astype(np.int64)
+        left = owners >= 0
+        return left, owners[left], self.weights(owners[left], places_of(self.tissue, vertices[left]))
 
     def interpolate(self, values: Floats, elements: Indices, weights: Floats) -> Floats:
         """Vectors at the nodes (n, 3), at points given by their elements (k,) and weights (k, 4)."""

@@ -10,7 +10,7 @@ from ..arrays import Flags, Floats, Indices
 from ..borrowing import borrowed
 from ..compiled import kernel
 from ..geometry.lists import filled
-from ..geometry.vectors import cross, dot, sub, unit, weights_in
+from ..geometry.vectors import cross, dot, set_row, sub, unit, weights_in
 from .lattice import Lattice
 from .tissue import FACES, Tissue, apex_of, area_vector, ends, place, uses_of
 
@@ -32,6 +32,12 @@ class Patch:
         self._integrals: tuple[int, Integrals] | None = None
 
     @property
+    def chosen(self) -> Flags:
+        """One for each face that the tissue has now."""
+        _ = self.integrals
+        return self._chosen
+
+    @property
     def integrals(self) -> Integrals:
         lattice, known = self._lattice, len(self._chosen)
         if self._integrals is None or self._integrals[0] != lattice.revision:
@@ -51,6 +57,21 @@ def faces_among(t: Tissue, candidates: Flags, picked: Flags) -> Flags:
             for use in uses_of(t, face):
                 chosen[face] &= picked[ends(t, use)[0]]
     return chosen
+
+
+@kernel
+def fans_of(t: Tissue, faces: Indices) -> tuple[Floats, Indices]:
+    """Triangles (k, 3, 3) that cover some faces of the tissue, and the face of each."""
+    t = borrowed(t)
+    corners, owners, count = np.empty((len(t.uses), 3, 3)), np.empty(len(t.uses), np.int64), 0
+    for face in faces:
+        for use in uses_of(t, face):
+            tail, head = ends(t, use)
+            set_row(corners[count], 0, apex_of(t, face))
+            set_row(corners[count], 1, place(t, tail))
+            set_row(corners[count], 2, place(t, head))
+            owners[count], count = face, count + 1
+    return corners[:count], owners[:count]
 
 
 @kernel

@@ -14,7 +14,6 @@ from ..cutting.skin import Skin
 from ..errors import OrganCutError
 from ..lattice.bisection import element_limit, refine_near
 from ..lattice.lattice import Lattice
-from ..lattice.tissue import places_of
 from ..solver.anchors import FIRMNESS, FIRMNESS_INSIDE, Anchor, pull
 from ..solver.body import SHARES, Body
 from .loads import area_of
@@ -42,7 +41,7 @@ class Hold:
     ) -> None:
         if not isinstance(axes, str) or not axes or not set(axes.lower()) <= set("xyz"):
             raise OrganCutError(f'The axes of the hold are {axes!r}. Give one or more of x, y and z, as in "xz".')
-        self._body, self._skin, self._selection = body, skin, selection
+        self._body, self._skin, self.selection = body, skin, selection
         self._axes = "".join(axis for axis in "xyz" if axis in axes.lower())
         self.displacement, self.transform, self.pivot = displacement, np.eye(3), np.zeros(3)
         self.name = ""
@@ -107,25 +106,24 @@ class Hold:
 
     def _faces(self) -> tuple[Indices, Floats, Flags]:
         """Elements (k,), the integrals of NᵢNⱼ where they are held (k, 4, 4), and if that is on their faces."""
-        elements, products, _ = self._selection.patch.integrals
+        elements, products, _ = self.selection.patch.integrals
         areas = products.sum(axis=(1, 2))
         real = areas > 1e-9 * self._body.lattice.element_size**2
         return elements[real], products[real], (np.einsum("kii->ki", products).min(axis=1) < 1e-8 * areas)[real]
 
     def _grip(self) -> tuple[Indices, Floats]:
         """Elements (k,), and the firmness times the integrals of NᵢNⱼ where they are held (k, 4, 4)."""
-        lattice, lone = self._body.lattice, self._selection.lone
+        lattice, lone = self._body.lattice, self.selection.lone
         t, square, (elements, products, on_a_face) = lattice.tissue, lattice.element_size**2, self._faces()
         firmness = np.where(on_a_face, FIRMNESS, FIRMNESS_INSIDE) * (
             LEAST_AREA * square / products.sum(axis=(1, 2))
         ).clip(1)
-        if t.vertices["on_wound"][lone].any() or (len(lone) and lattice.burn_count):
+        wounded = t.vertices["on_wound"][lone] != 0
+        _, owners, weights = lattice.carriers(lone[~wounded])
+        if wounded.any():  # each lip has a copy
             skin = self._skin()
-            held = np.isin(skin.tissue_vertices, lone)
-            owners, weights = skin.elements[held], skin.weights[held]
-        else:
-            owners = t.cells["element"][t.vertices["cell"][lone]]
-            weights = lattice.weights(owners, places_of(t, lone))
+            held = np.isin(skin.tissue_vertices, lone[wounded])
+            owners, weights = np.append(owners, skin.elements[held]), np.vstack([weights, skin.weights[held]])
         pins = FIRMNESS * square * weights[:, :, None] * weights[:, None]
         return np.concatenate([elements, owners]), np.concatenate([firmness[:, None, None] * products, pins])
 

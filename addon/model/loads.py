@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..arrays import Floats, Indices
 from ..checks import Coordinates, number
 from ..errors import OrganCutError
 from ..lattice.patches import Patch
@@ -29,28 +29,53 @@ class Load:
     force = Coordinates("The load's force", (3,))  # the total, in N
 
     def __init__(self, body: Body, patch: Patch, force: ArrayLike) -> None:
-        self._body, self._patch, self._area = body, patch, area_of(patch, "A load")
+        self._body, self.patch, self._area = body, patch, area_of(patch, "A load")
         self.force, self.name = force, ""
 
     @property
     def reaction(self) -> Floats:
         """The force that it puts on the tissue, (3,), in N: less than `force` if some of its faces were burnt away."""
-        return self.force * self._patch.integrals.products.sum() / self._area
+        return self.force * self.patch.integrals.products.sum() / self._area
 
     def nodal_forces(self) -> Floats:
         """The load as the solver sees it, (n, 3)."""
-        lattice, (elements, products, _) = self._body.lattice, self._patch.integrals
+        lattice, (elements, products, _) = self._body.lattice, self.patch.integrals
         areas = np.bincount(lattice.elements[elements].ravel(), products.sum(axis=2).ravel(), len(lattice.nodes))
         return np.outer(areas / self._area, self.force)
+
+
+class NodalLoad:
+    """Made by `Organ.load_nodes`. `name` labels it in a recording."""
+
+    force = Coordinates("The load's force", (3,))  # on each node, in N
+
+    def __init__(self, body: Body, vertices: Indices, shares: Floats, force: ArrayLike) -> None:
+        """vertices: of the tissue; shares: how many times `force` each takes."""
+        if len(vertices) == 0:
+            raise OrganCutError("The load's set has no node of any solid element. Choose another set.")
+        self._body, self.vertices, self.shares = body, vertices, shares
+        self.force, self.name = force, ""
+
+    @property
+    def reaction(self) -> Floats:
+        """The force that it puts on the tissue, (3,), in N."""
+        return self.nodal_forces().sum(axis=0)
+
+    def nodal_forces(self) -> Floats:
+        """The load as the solver sees it, (n, 3)."""
+        lattice = self._body.lattice
+        left, elements, weights = lattice.carriers(self.vertices)
+        parts = (weights * self.shares[left, None]).ravel()
+        return np.outer(np.bincount(lattice.elements[elements].ravel(), parts, len(lattice.nodes)), self.force)
 
 
 class Pressure:
     """Made by `Organ.press`. `name` labels it in a recording."""
 
-    def __init__(self, body: Body, patch: Patch, pressure: float) -> None:
+    def __init__(self, body: Body, patch: Patch, pressure: float, follows: bool = True) -> None:
         area_of(patch, "A pressure")
-        self._body, self._patch = body, patch
-        self.pressure, self.name = pressure, ""
+        self._body, self.patch = body, patch
+        self.pressure, self.follows, self.name = pressure, bool(follows), ""
 
     @property
     def pressure(self) -> float:
@@ -64,11 +89,15 @@ class Pressure:
     @property
     def reaction(self) -> Floats:
         """The force that it puts on the tissue in its present shape, (3,), in N."""
-        forces = np.zeros_like(self._body.lattice.nodes)
-        loads.push(self.follower(), self._body.newton.mesh, self._body.state.displacement, forces)
-        return forces.sum(axis=0)
+        return self.nodal_forces().sum(axis=0)
+
+    def nodal_forces(self) -> Floats:
+        """In the present shape, (n, 3)."""
+        forces, displacement = np.zeros_like(self._body.lattice.nodes), self._body.state.displacement
+        loads.push(self.follower(), self._body.newton.mesh, self.follows * displacement, forces)
+        return forces
 
     def follower(self) -> loads.Pressure:
         """The pressure as the solver sees it."""
-        elements, _, normals = self._patch.integrals
+        elements, _, normals = self.patch.integrals
         return loads.Pressure(elements, -self._pressure * normals)

@@ -1,4 +1,4 @@
-"""A soft body made from a surface."""
+"""A soft body made from a surface or a volume mesh."""
 
 from __future__ import annotations
 
@@ -18,6 +18,8 @@ from ..errors import OrganCutError
 from ..geometry.box_tree import BoxTree, tree_of
 from ..geometry.solid import solid_of
 from ..geometry.surface import Surface
+from ..geometry.volume import VolumeMesh
+from ..lattice.conforming import lattice_of_mesh, solid_of_mesh, tissue_vertices
 from ..lattice.locate import Locator, find_deformed
 from ..lattice.tetrahedralize import tetrahedralize
 from ..limits import LEAST_ELEMENTS, MOST_ELEMENTS
@@ -27,11 +29,11 @@ from ..solver.loads import Loading
 from ..solver.prestress import prestress
 from .fields import Fields, Gauge
 from .hold import Hold, Support
-from .loads import Load, Pressure
+from .loads import Load, NodalLoad, Pressure
 from .pretension import Pretension
-from .regions import materials_at, shares_of
+from .regions import MeshRegion, materials_at, shares_of
 from .section import Section, section_of
-from .selection import Selection, Where, select
+from .selection import Selection, Where, select, select_set
 
 MOST_FRICTION = 100.0
 JUST_OUTSIDE = 0.1  # of the organ's size: how far from the tissue a queried point may lie
@@ -50,6 +52,9 @@ class Organ:
 
     A `where` maps rest positions (n, 3) to n booleans. For the surface it may instead be the booleans
     themselves, one for each vertex that the organ was made with.
+
+    Made from a `VolumeMesh`, it is solved on that mesh's own tetrahedra, whatever `elements` is, and a `where` may
+    be the name of a set or a region. `name` labels it in a report.
     """
 
     toughness = Amount("The toughness", "J/m²")
@@ -57,7 +62,7 @@ class Organ:
 
     def __init__(
         self,
-        surface: Surface,
+        surface: Surface | VolumeMesh,
         material: Law,
         density: float = 1060.0,
         elements: int = 10_000,
@@ -70,9 +75,10 @@ class Organ:
     ) -> None:
         self.toughness = 200.0 if toughness is None else toughness
         self.friction, self.self_contact = friction, self_contact
-        if not isinstance(surface, Surface):
+        if not isinstance(surface, Surface | VolumeMesh):
             raise OrganCutError(
-                f"An organ is made from a Surface, not a {type(surface).__name__}. Use read_surface or Surface."
+                f"An organ is made from a Surface or a VolumeMesh, not a {type(surface).__name__}. "
+                "Use read_surface or read_volume."
             )
         density, budget = positive(density, "The density", "kg/m³"), number(elements, "The number of elements")
         if not LEAST_ELEMENTS <= budget <= MOST_ELEMENTS:
@@ -80,17 +86,23 @@ class Organ:
                 f"{budget:,.0f} elements were asked for. Give from {LEAST_ELEMENTS} to {MOST_ELEMENTS:,}."
             )
         _check_law(material)
-        surface = Surface(surface.vertices, surface.faces, surface.uv, surface.cut_faces)  # the caller's may change
-        solid = solid_of(surface)
-        self._lattice = tetrahedralize(solid, round(budget))
+        self.name, self.volume_mesh = "", surface if isinstance(surface, VolumeMesh) else None
+        outside = surface.surface if isinstance(surface, VolumeMesh) else surface
+        surface = Surface(outside.vertices, outside.faces, outside.uv, outside.cut_faces)  # the caller's may change
+        if self.volume_mesh is None:
+            solid = solid_of(surface)
+            self._lattice = tetrahedralize(solid, round(budget))
+        else:
+            solid = solid_of_mesh(self.volume_mesh)
+            self._lattice = lattice_of_mesh(self.volume_mesh, solid)
         self._skinner = Skinner(surface, solid, self._lattice)
         self._derived: dict[str, tuple[int, Any]] = {}
         self.body = Body(self._lattice, material, density)  # the solver's view; not part of the stable interface
         self.toucher = Toucher(self.body, solid.convex)  # nor is this
         self.damping = damping
         self.holds: list[Hold] = []  # supports too. Remove one to let go.
-        self.loads: list[Load | Pressure] = []
-        self._regions: list[Where] = []
+        self.loads: list[Load | NodalLoad | Pressure] = []
+        self._regions: list[Where | MeshRegion] = []
         self._pretensions: list[Pretension] = []
         self._under_gravity = self._prestress_due = bool(under_gravity)
         self._first_mass = self.mass
@@ -149,6 +161,16 @@ class Organ:
         return len(self._lattice.elements)
 
     @property
+    def tissue_shares(self) -> Floats:
+        """How much of each tetrahedron of `lattice_mesh` is tissue, from 0 to 1."""
+        return (self._lattice.volumes / self._lattice.capacities(np.arange(self.element_count))).clip(0, 1)
+
+    @property
+    def is_prestressed(self) -> bool:
+        """By `pretension` or `under_gravity`."""
+        return self._under_gravity or bool(self._pretensions)
+
+    @property
     def element_size(self) -> float:
         """The side of a cube of the lattice, in m."""
         return self._lattice.element_size
@@ -199,20 +221,29 @@ class Organ:
         """Spread a total force, (3,) in N, over the picked faces by their area. It keeps its direction."""
         return _listed(self.loads, Load(self.body, self._select(where).patch, force))
 
-    def press(self, where: Where | ArrayLike, pressure: float) -> Pressure:
-        """Put a pressure, in Pa, on the picked faces. It follows the surface; a positive one pushes on it."""
-        return _listed(self.loads, Pressure(self.body, self._select(where).patch, pressure))
+    def load_nodes(self, name: str, force: ArrayLike) -> NodalLoad:
+        """Put the same force, (3,) in N, on each node of a set of the organ's volume mesh."""
+        nodes, shares = self._named(name).node_shares(name)
+        return _listed(self.loads, NodalLoad(self.body, tissue_vertices(self._named(name))[nodes], shares, force))
 
-    def fill(self, where: Where, material: Law, density: float | None = None) -> None:
+    def press(self, where: Where | ArrayLike, pressure: float, follows: bool = True) -> Pressure:
+        """Put a pressure, in Pa, on the picked faces; a positive one pushes on them.
+
+        It `follows` the surface as that turns and stretches, or else stays as it is on the rest shape.
+        """
+        return _listed(self.loads, Pressure(self.body, self._select(where).patch, pressure, follows))
+
+    def fill(self, where: Where | str, material: Law, density: float | None = None) -> None:
         """Make the tissue that `where` picks of another material. A later fill covers an earlier one."""
         self._check_law(material)
         density = self.density if density is None else positive(density, "The density", "kg/m³")
-        shares, mass = shares_of(self._lattice, [*self._regions, where]), self.mass
+        region = MeshRegion(self._named(where), where) if isinstance(where, str) else where
+        shares, mass = shares_of(self._lattice, [*self._regions, region]), self.mass
         self.body.add_material(material, density, shares)
-        self._regions.append(where)
+        self._regions.append(region)
         self._first_mass += self.mass - mass
         self._derived.pop("materials", None)
-        self._prestress_due = self._under_gravity or bool(self._pretensions)
+        self._prestress_due = self.is_prestressed
 
     def pretension(self, strain: float, direction: ArrayLike | None = None, depth: float | None = None) -> None:
         """Put the modelled shape under the tension of a `strain`, so that a cut gapes by itself.
@@ -239,8 +270,14 @@ class Organ:
         if points is not None:
             return self._fields(*self._locate(points))
         skin = self._skin()
-        materials = self._kept("materials", lambda: materials_at(self._regions, skin.rest.vertices))
+        materials = self._kept(
+            "materials", lambda: materials_at(self._regions, skin.rest.vertices, self._lattice, skin.elements)
+        )
         return self._gauge.read(skin.elements, skin.weights, materials)
+
+    def element_fields(self) -> Fields:
+        """The same at the centre of the tissue in each tetrahedron of `lattice_mesh`."""
+        return self._fields(self._lattice.centres, np.arange(self.element_count))
 
     def section(self, origin: ArrayLike, normal: ArrayLike) -> Section:
         """The inside of the present shape where a plane crosses it. Nothing is cut."""
@@ -261,8 +298,9 @@ class Organ:
 
     def loading(self, gravity: Floats) -> Loading:
         """What acts on the organ, as the solver sees it."""
-        forces = [load.nodal_forces() for load in self.loads if isinstance(load, Load)]
-        pressures = [load.follower() for load in self.loads if isinstance(load, Pressure)]
+        followers = [load for load in self.loads if isinstance(load, Pressure) and load.follows]
+        forces = [load.nodal_forces() for load in self.loads if load not in followers]
+        pressures = [load.follower() for load in followers]
         return Loading(
             gravity, [hold.anchor() for hold in self.holds], np.sum(forces, axis=0) if forces else None, pressures
         )
@@ -272,10 +310,21 @@ class Organ:
         return Gauge(self.body)
 
     def _fields(self, places: Floats, elements: Indices) -> Fields:
-        return self._gauge.read(elements, self._lattice.weights(elements, places), materials_at(self._regions, places))
+        materials = materials_at(self._regions, places, self._lattice, elements)
+        return self._gauge.read(elements, self._lattice.weights(elements, places), materials)
 
     def _select(self, where: Where | ArrayLike) -> Selection:
+        if isinstance(where, str):
+            return select_set(self._skinner, self._named(where), where)
         return select(self._skinner, self._skin(), where)
+
+    def _named(self, name: object) -> VolumeMesh:
+        if self.volume_mesh is None or not isinstance(name, str):
+            raise OrganCutError(
+                f"{name!r} is not a set of this organ: only a volume mesh has sets, and they go by name. Give `where` "
+                "as a function, such as lambda p: p[:, 2] > 0."
+            )
+        return self.volume_mesh
 
     def _check_law(self, material: Any) -> None:
         _check_law(material)

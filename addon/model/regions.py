@@ -13,6 +13,8 @@ from ..errors import OrganCutError
 from ..geometry.box_tree import nearest_faces, tree_of
 from ..geometry.solid import solid_of
 from ..geometry.surface import Surface
+from ..geometry.volume import VolumeMesh, unknown
+from ..lattice.conforming import ORIGIN
 from ..lattice.lattice import Lattice
 from ..lattice.locate import Locator, held_by
 from ..lattice.tetrahedralize import tetrahedralize
@@ -46,22 +48,36 @@ def near(surface: Surface, depth: float, vertices: ArrayLike | None = None) -> W
     return lambda points: nearest_faces(tree, places, faces, np.ascontiguousarray(points, float), depth)[0] >= 0
 
 
-def materials_at(regions: Sequence[Where], points: Floats) -> Indices:
-    """The material at each rest position: 0, or the number of the last region that picks it."""
+class MeshRegion:
+    """A region of a volume mesh. It takes whole elements, and all that they are cut or refined into."""
+
+    def __init__(self, mesh: VolumeMesh, name: str) -> None:
+        if name not in mesh.regions:
+            raise unknown("region", name, list(mesh.regions))
+        self._members = np.bincount(mesh.regions[name], minlength=len(mesh.tetrahedra)) > 0
+
+    def takes(self, lattice: Lattice, elements: Indices) -> Flags:
+        return self._members[lattice.attributes[ORIGIN][elements].astype(np.int64)]
+
+
+def materials_at(regions: Sequence[Where | MeshRegion], points: Floats, lattice: Lattice, elements: Indices) -> Indices:
+    """The material at each rest position, in its element: 0, or the number of the last region that picks it."""
     materials = np.zeros(len(points), np.int64)
     for index, where in enumerate(regions, start=1):
-        materials[ask(where, points)] = index
+        materials[where.takes(lattice, elements) if isinstance(where, MeshRegion) else ask(where, points)] = index
     return materials
 
 
-def shares_of(lattice: Lattice, regions: Sequence[Where]) -> Floats:
+def shares_of(lattice: Lattice, regions: Sequence[Where | MeshRegion]) -> Floats:
     """(m, 1 + regions): how much of each element's tissue is of each material, by sampling."""
     counts = np.zeros((len(lattice.elements), 1 + len(regions)))
-    each = int(np.clip(SAMPLES // len(counts), FEWEST, MOST))
+    whole = all(isinstance(region, MeshRegion) for region in regions)
+    each = 1 if whole else int(np.clip(SAMPLES // len(counts), FEWEST, MOST))
     for first in range(0, len(counts), SAMPLES // each):
         elements = np.arange(first, min(first + SAMPLES // each, len(counts)))
         points, real = _samples(lattice, elements, each)
-        np.add.at(counts, (np.repeat(elements, each)[real], materials_at(regions, points[real])), 1)
+        owners = np.repeat(elements, each)[real]
+        np.add.at(counts, (owners, materials_at(regions, points[real], lattice, owners)), 1)
     if not counts[:, -1].any():
         raise OrganCutError(
             "`where` picks none of the organ's tissue, so the fill would change nothing. Check that the region lies "

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from ..arrays import Flags, Floats, Indices
 from ..cutting.skin import Skin, Skinner
 from ..errors import OrganCutError
+from ..geometry.volume import VolumeMesh
+from ..lattice.conforming import tissue_vertices
 from ..lattice.patches import Patch, faces_among
 from ..lattice.tissue import FACES, SKIN, VERTICES, WOUND, places_of
 
@@ -31,6 +33,15 @@ def select(skinner: Skinner, skin: Skin, where: Where | ArrayLike) -> Selection:
         if isinstance(where, np.ndarray | list)
         else _select_where(skinner, skin, where)
     )
+
+
+def select_set(skinner: Skinner, mesh: VolumeMesh, name: str) -> Selection:
+    """A set of the volume mesh that the organ was made from. Its nodes may lie inside."""
+    faces = np.bincount(mesh.faces_in(name), minlength=len(mesh.surface.faces)) > 0
+    lone = np.setdiff1d(tissue_vertices(mesh)[mesh.nodes_in(name)], mesh.surface.faces[faces])
+    if not faces.any() and len(lone) == 0:
+        raise OrganCutError(f"The set {name!r} has no node of any solid element. Choose another set.")
+    return _selection(skinner, _scraps_of(skinner, faces), lone)
 
 
 def _select_where(skinner: Skinner, skin: Skin, where: Any) -> Selection:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -23,6 +24,7 @@ from ..cutting.stroke import TOLERANCE, Stroke
 from ..errors import OrganCutError
 from ..solver.dynamics import advance
 from ..solver.group import Group
+from ..solver.history import FOR_EVER
 from ..solver.leash import Leash
 from ..solver.loads import Loading
 from ..solver.problem import Report
@@ -35,7 +37,17 @@ from .recording import Recording
 from .tool import Engagement, Tool, checked_pose
 
 OPEN_STROKES = 8  # how many strokes of `cut` may be under way at once, and each still be gone on with
+HISTORY = 10_000  # solves
 Solve = tuple[Group, Loading, Encounter | Solitude]
+
+
+class Entry(NamedTuple):
+    """Of a simulation's history."""
+
+    kind: str  # "step", "settle" or "creep"
+    time: float  # at its end, in s
+    duration: float  # in s; none passes in a settle
+    report: Report
 
 
 class Simulation:
@@ -51,6 +63,8 @@ class Simulation:
         self.report = Report()  # of the last `step` or `settle`
         self.stopwatch = Stopwatch()  # its `seconds` say where the time of the last `step` went
         self.recordings: list[Recording] = []  # remove one to stop it
+        self.history: deque[Entry] = deque(maxlen=HISTORY)
+        self.watchers: list[Callable[[], None]] = []  # each is called after every step and settle
         self._engagements: dict[tuple[Tool, Organ], Engagement] = {}
         self._groups: dict[tuple[Organ, ...], Group] = {}
         self._names: WeakKeyDictionary[Organ | Tool, int] = WeakKeyDictionary()
@@ -61,9 +75,7 @@ class Simulation:
 
     def step(self, dt: float = 1 / 60) -> None:
         """One implicit step of `dt` seconds, in which holds and tools travel to their new places."""
-        dt = positive(dt, "The time step", "s")
-        if not 1e-9 <= dt <= 1e6:
-            raise OrganCutError(f"The time step is {dt:g} s. Give one from 1e-9 to 1e6 s; 1/60 s is usual.")
+        dt = _time_step(dt)
         watch = self.stopwatch = Stopwatch()
         with watch(CUTTING):
             self._engage()
@@ -80,6 +92,7 @@ class Simulation:
             self._conclude(loadings, solves, reports)
         with watch(CUTTING):
             self._move_tools(self.tools)
+        self._note("step", dt)
 
     def settle(self) -> None:
         """Go to static equilibrium. A scalpel or a cautery that was moved first acts on the present shape, with no
@@ -92,24 +105,14 @@ class Simulation:
 
     def settling(self) -> Generator[float, None, None]:
         """`settle`, a little at a time. Yields the share that is done; closing it early leaves the organs unmoved."""
-        self._engage()
-        if all(tool.wounds for tool in self.tools) and len(self.organs) == 1 and self.organs[0].body.pieces.max() == 0:
-            Leash(Group([self.organs[0].body]), self._loadings()[0], 0.0)  # refuses before anything is refined
-        for organ in self.organs:
-            if organ.body.slip is None:  # refining there would upset the balance of a pre-stress
-                refine_holds(organ.body.lattice, organ.holds)
-        self._prestress()
-        self._move_tools([tool for tool in self.tools if tool.wounds])
-        for organ in self.organs:
-            yield 0.0
-            refine_fronts(organ.body.lattice, STATIC, organ.body.positions)
-        loadings, parts = self._loadings(), [engaged for engaged in self._parts() if not isinstance(engaged.part, Edge)]
-        solves = self._solves([list(range(len(self.organs)))], loadings, parts, SETTLING)
-        with self._all_or_nothing():
-            report = yield from settle(*solves[0])
-        self._engagements = {pair: engagement for pair, engagement in self._engagements.items() if not pair[0].wounds}
-        self._conclude(loadings, solves, [report])
-        self._move_tools([tool for tool in self.tools if not tool.wounds])
+        yield from self._balancing(FOR_EVER)
+        self._note("settle", 0.0)
+
+    def creep(self, dt: float) -> None:
+        """As `settle`, but `dt` seconds pass, and tissue relaxes only for that long: a step without inertia."""
+        for _ in self._balancing(_time_step(dt)):
+            pass
+        self._note("creep", float(dt))
 
     def contact_map(self, organ: Organ) -> ContactMap:
         """The contact pressure at the end of the last `step` or `settle`, and the gap, at the vertices of `surface`."""
@@ -156,6 +159,32 @@ class Simulation:
         for organ in organs:
             burn(organ.body.lattice, organ.body.positions, start, end, radius)
         return mass - sum(organ.mass for organ in organs)
+
+    def _balancing(self, duration: float) -> Generator[float, None, None]:
+        self._engage()
+        if all(tool.wounds for tool in self.tools) and len(self.organs) == 1 and self.organs[0].body.pieces.max() == 0:
+            Leash(Group([self.organs[0].body]), self._loadings()[0], 0.0)  # refuses before anything is refined
+        for organ in self.organs:
+            if organ.body.slip is None:  # refining there would upset the balance of a pre-stress
+                refine_holds(organ.body.lattice, organ.holds)
+        self._prestress()
+        self._move_tools([tool for tool in self.tools if tool.wounds])
+        for organ in self.organs:
+            yield 0.0
+            refine_fronts(organ.body.lattice, STATIC, organ.body.positions)
+        loadings, parts = self._loadings(), [engaged for engaged in self._parts() if not isinstance(engaged.part, Edge)]
+        solves = self._solves([list(range(len(self.organs)))], loadings, parts, SETTLING)
+        with self._all_or_nothing():
+            report = yield from settle(*solves[0], duration)
+        self.time += 0.0 if duration == FOR_EVER else duration
+        self._engagements = {pair: engagement for pair, engagement in self._engagements.items() if not pair[0].wounds}
+        self._conclude(loadings, solves, [report])
+        self._move_tools([tool for tool in self.tools if not tool.wounds])
+
+    def _note(self, kind: str, duration: float) -> None:
+        self.history.append(Entry(kind, self.time, duration, self.report))
+        for watcher in self.watchers:
+            watcher()
 
     def _prestress(self) -> None:
         """Tissue must have its pre-stress before it is cut, or the wound would be part of the balance."""
@@ -248,6 +277,13 @@ class Simulation:
         for (tool, _), engagement in self._engagements.items():
             if tool in tools:
                 engagement.catch_up()
+
+
+def _time_step(value: Any) -> float:
+    dt = positive(value, "The time step", "s")
+    if not 1e-9 <= dt <= 1e6:
+        raise OrganCutError(f"The time step is {dt:g} s. Give one from 1e-9 to 1e6 s; 1/60 s is usual.")
+    return dt
 
 
 def _organs(values: Any) -> list[Organ]:

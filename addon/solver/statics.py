@@ -46,9 +46,12 @@ def static_problem(group: Group, loading: Loading, near: Floats, accuracy: float
     return Problem(loading, drag, near, partial(_tolerance, accuracy), MOST_ITERATIONS, MOST_LINEAR_ITERATIONS)
 
 
-def settle(group: Group, loading: Loading, touch: Touch) -> Generator[float, None, Report]:
-    """Bring a group to the rest that its present state leads to. Yields the share that is done."""
-    group.recall(FOR_EVER)
+def settle(group: Group, loading: Loading, touch: Touch, duration: float = FOR_EVER) -> Generator[float, None, Report]:
+    """Bring a group to the rest that its present state leads to, as it relaxes for `duration` seconds.
+
+    Yields the share that is done.
+    """
+    group.recall(duration)
     path = _Path(group, loading, touch)
     for _ in range(MOST_LOAD_STEPS):
         yield from path.go_on()
@@ -58,7 +61,7 @@ def settle(group: Group, loading: Loading, touch: Touch) -> Generator[float, Non
             path.polish()
             still = np.zeros_like(path.displacement)
             group.state = State(path.displacement, still, still)
-            group.remember(FOR_EVER)
+            group.remember(duration)
             return path.report
     raise OrganCutError(
         f"No equilibrium was found beyond {path.done:.0%} of the load: the tissue buckles, bursts, turns freely or is "

@@ -21,7 +21,7 @@ from .picking import check_in_scene, naming, picked_by
 
 if TYPE_CHECKING:
     from ...model.hold import Hold
-    from ...model.loads import Load, Pressure
+    from ...model.loads import Load, NodalLoad, Pressure
     from ...model.organ import Organ
 
 _PINS = "Pins"
@@ -101,7 +101,7 @@ class LinkedConditions:
         from ...model.loads import Load
 
         holds: list[Hold] = []
-        loads: list[Load | Pressure] = []
+        loads: list[Load | NodalLoad | Pressure] = []
         for condition, link, pose in zip(
             [None, *obj.organcut.conditions], [self._pins, *self._links], poses, strict=True
         ):

@@ -1,4 +1,4 @@
-"""STL, PLY and GLB, written by trimesh in single precision. It is imported only when one of them is asked for."""
+"""STL, PLY and glTF, written by trimesh in single precision. It is imported only when one of them is asked for."""
 
 from __future__ import annotations
 
@@ -29,12 +29,24 @@ def write_ply(surface: Surface) -> bytes:
 
 
 def write_glb(surface: Surface) -> bytes:
+    return _scene_of(surface).export(file_type="glb", include_normals=False)
+
+
+def write_gltf(surface: Surface) -> bytes:
+    """One file, with its buffer embedded."""
+    import trimesh
+
+    files = trimesh.exchange.gltf.export_gltf(_scene_of(surface), False, merge_buffers=True, embed_buffers=True)
+    return files["model.gltf"]
+
+
+def _scene_of(surface: Surface) -> Any:
     """The tissue and the wound are two meshes, each with its own material."""
     import trimesh
 
     parts = {"tissue": ~surface.cut_faces, "wound": surface.cut_faces}
     meshes = {name: _textured_part(surface, chosen, name) for name, chosen in parts.items() if chosen.any()}
-    return trimesh.Scene(meshes).export(file_type="glb", include_normals=False)
+    return trimesh.Scene(meshes)
 
 
 def _textured_part(surface: Surface, chosen: Flags, name: str) -> Any:

@@ -1,0 +1,170 @@
+"""Materials by FEBio's names, in both directions. Its energies are ours, so the parameters carry over."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from xml.etree.ElementTree import Element, SubElement
+
+import numpy as np
+
+from ...errors import OrganCutError
+from ...materials.holzapfel_gasser_ogden import HolzapfelGasserOgden
+from ...materials.law import Law, UncoupledLaw, YoungLaw
+from ...materials.mooney_rivlin import MooneyRivlin
+from ...materials.neo_hookean import NeoHookean
+from ...materials.ogden import Ogden
+from ...materials.st_venant_kirchhoff import StVenantKirchhoff
+from ...materials.viscoelastic import Viscoelastic
+from ...materials.yeoh import Yeoh
+from .tags import Tag, unsupported
+from .units import Units
+
+NAMES: dict[type[Law], str] = {
+    NeoHookean: "neo-Hookean",
+    StVenantKirchhoff: "isotropic elastic",
+    MooneyRivlin: "Mooney-Rivlin",
+    Yeoh: "Yeoh",
+    Ogden: "Ogden",
+    HolzapfelGasserOgden: "Holzapfel-Gasser-Ogden",
+}
+_RELAXING = ("viscoelastic", "uncoupled viscoelastic")
+TERMS = range(1, 7)
+
+
+def read_material(tag: Tag, units: Units, notes: list[str]) -> tuple[Law, float]:
+    """The law, and the density in kg/m³."""
+    density = tag.number("density", 1.0) * units.density
+    if tag.kind not in _RELAXING:
+        return _elastic(tag, tag, units.stress, notes), density
+    inner, lasting = tag.need("elastic"), tag.number("g0", 1.0)
+    if lasting <= 0:
+        raise unsupported(f"{tag} with g0 = {lasting:g}, a fluid", "Give g0 above zero")
+    if inner.element.find("density") is not None and tag.element.find("density") is None:
+        density = inner.number("density") * units.density
+    inner.all("density")
+    terms = [(tag.number(f"g{i}", 0.0) / lasting, tag.number(f"t{i}", 1.0)) for i in TERMS]
+    law = _elastic(inner, tag, units.stress * lasting, notes)
+    if tag.kind != "viscoelastic" and isinstance(law, UncoupledLaw):
+        law = replace(law, bulk=law.bulk / lasting)  # type: ignore[type-var]
+        notes.append(f"{tag}: its bulk modulus relaxes too, which FEBio's does not. In the long run the two agree.")
+    tag.finish()
+    terms = [term for term in terms if term[0]]
+    return (Viscoelastic(law, *zip(*terms, strict=True)) if terms else law), density
+
+
+def _elastic(tag: Tag, outer: Tag, stress: float, notes: list[str]) -> Law:
+    """outer: the tag itself, or one around it that may hold its bulk modulus."""
+    kind = next((law for law, name in NAMES.items() if name.lower() == tag.kind), None)
+    if kind is None:
+        raise unsupported(f"the material {tag}", f"Use one of: {', '.join([*NAMES.values(), *_RELAXING])}")
+    if issubclass(kind, YoungLaw):
+        values = [stress * tag.number("e"), tag.number("v")]
+    else:
+        values = [*_deviatoric(kind, tag, stress), stress * _bulk(kind, tag, outer, notes)]  # type: ignore[list-item]
+    tag.finish("atol", "minaug", "maxaug")
+    try:
+        return kind(*values)
+    except OrganCutError as error:
+        raise OrganCutError(f"In {outer}: {error}") from None
+
+
+def _deviatoric(kind: type[Law], tag: Tag, stress: float) -> list[object]:
+    if kind is HolzapfelGasserOgden:
+        c, k1, k2, kappa, gamma = (tag.number(name, 0.0) for name in ("c", "k1", "k2", "kappa", "gamma"))
+        along, across = _axes(tag.one("mat_axis"))
+        fibres = [np.cos(angle) * along + np.sin(angle) * across for angle in np.radians([gamma, -gamma])]
+        return [stress * c, stress * k1, k2, kappa, fibres]
+    c = [stress * tag.number(f"c{i}", 0.0) for i in TERMS[: 2 if kind is MooneyRivlin else 6]]
+    if kind is Ogden:
+        terms = [
+            (factor, power)
+            for factor, power in zip(c, [tag.number(f"m{i}", 1.0) for i in TERMS], strict=True)
+            if factor
+        ]
+        if len(terms) > 3:
+            raise unsupported(f"{len(terms)} terms in {tag}", "Fit it with up to three")
+        return list(terms[0] if len(terms) == 1 else zip(*terms, strict=True)) or [0.0, 1.0]
+    if any(c[3:]):
+        raise unsupported(f"c4, c5 or c6 in {tag}", "Fit it with c1 to c3")
+    return [*c[:3]]
+
+
+def _bulk(kind: type[Law], tag: Tag, outer: Tag, notes: list[str]) -> float:
+    bulk, model = 0.0, "3" if kind is HolzapfelGasserOgden else "0"
+    for holder in {id(tag): tag, id(outer): outer}.values():
+        bulk += holder.number("k", 0.0)
+        model = chosen.text if (chosen := holder.one("pressure_model")) else model
+        refuse_augmentation(holder)
+    if model.lower() not in ("0", "default"):
+        notes.append(
+            f"{outer}: the energy of a change of volume is taken as k/2 (ln J)², not FEBio's pressure model "
+            f"{model[:20]}. They agree while the volume changes little."
+        )
+    return bulk
+
+
+def refuse_augmentation(tag: Tag) -> None:
+    switch = tag.one("laugon")
+    tag.all("atol", "minaug", "maxaug")
+    if switch is not None and switch.text.lower() not in ("0", "false", "penalty"):
+        raise unsupported(f"<laugon> in {tag}", "Set it to 0, and raise the bulk modulus to keep the volume")
+
+
+def _axes(tag: Tag | None) -> np.ndarray:
+    if tag is None:
+        return np.eye(3)[:2]
+    if tag.kind != "vector":
+        raise unsupported(f"{tag}", 'Give the material\'s axes with type="vector"')
+    along, other = tag.need("a").values(3), tag.need("d").values(3)
+    tag.finish()
+    axes = np.array([along, np.cross(np.cross(along, other), along)])
+    if not axes[1].any():
+        raise OrganCutError(f"The vectors of {tag} span no plane. Give two that are not parallel.")
+    return axes / np.linalg.norm(axes, axis=1, keepdims=True)
+
+
+def write_material(element: Element, law: Law, density: float) -> None:
+    """Fill in a <material>."""
+    add_values(element, density=density)
+    inner = element
+    if isinstance(law, Viscoelastic):
+        element.set("type", _RELAXING[isinstance(law.law, UncoupledLaw)])
+        for term, (gamma, tau) in enumerate(law.relaxation, start=1):
+            add_values(element, **{f"g{term}": gamma, f"t{term}": tau})
+        inner, law = SubElement(element, "elastic"), law.law
+    if type(law) not in NAMES:
+        raise OrganCutError(
+            f"FEBio has no {type(law).__name__} law. Use StVenantKirchhoff or NeoHookean, which agree with it at small "
+            "strains."
+        )
+    inner.set("type", NAMES[type(law)])
+    if isinstance(law, YoungLaw):
+        add_values(inner, E=law.young, v=law.poisson)
+        return
+    add_values(element, k=law.bulk_modulus, pressure_model=0)
+    if isinstance(law, HolzapfelGasserOgden):
+        _write_fibres(inner, law)
+    elif isinstance(law, Ogden):
+        for term, (c, m) in enumerate(zip(np.atleast_1d(law.c), np.atleast_1d(law.m), strict=True), start=1):
+            add_values(inner, **{f"c{term}": c, f"m{term}": m})
+    else:
+        add_values(inner, **{name: value for name, value in vars(law).items() if name != "bulk"})
+
+
+def _write_fibres(element: Element, law: HolzapfelGasserOgden) -> None:
+    """FEBio's law has two families, at an angle to either side of an axis. One family is two that coincide."""
+    if callable(law.fibres) or len(families := law.directions(np.zeros((1, 3)))[0]) > 2:
+        raise OrganCutError("Only one or two families of straight fibres can be written. Give them as directions.")
+    first, second = families[0], families[-1] * (1 if families[0] @ families[-1] >= 0 else -1)
+    along, across = first + second, first - second
+    gamma = np.degrees(np.arctan2(np.linalg.norm(across), np.linalg.norm(along)))
+    add_values(element, c=law.c, k1=law.k1 * len(families) / 2, k2=law.k2, kappa=law.kappa, gamma=gamma)
+    other = across if gamma > 1e-6 else np.eye(3)[np.abs(along).argmin()]
+    add_values(SubElement(element, "mat_axis", type="vector"), a=along, d=other)
+
+
+def add_values(parent: Element, curve: bool = False, **values: object) -> None:
+    """A child for each number, vector or word. With `curve`, they follow the first load curve."""
+    for name, value in values.items():
+        child = SubElement(parent, name, {"lc": "1"} if curve else {})
+        child.text = value if isinstance(value, str) else ",".join(map(repr, np.ravel(value).tolist()))  # type: ignore[call-overload]

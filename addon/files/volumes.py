@@ -1,0 +1,42 @@
+"""Read a user's own mesh of solid elements. The file's suffix chooses the format."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from ..errors import OrganCutError
+from ..geometry.volume import VolumeMesh
+from ..units import metres_per
+from . import disk
+from .formats.abaqus import read_abaqus
+from .formats.gmsh import is_binary, read_gmsh
+from .formats.tetgen import read_tetgen
+from .formats.through_meshio import read_binary_gmsh, read_vtk, read_vtu
+from .signatures import check_signature
+from .solids import Solids
+
+READERS: dict[str, Callable[[bytes, Path], Solids]] = {
+    ".msh": lambda data, _: read_binary_gmsh(data) if is_binary(data) else read_gmsh(data),
+    ".vtk": lambda data, _: read_vtk(data),
+    ".vtu": lambda data, _: read_vtu(data),
+    **dict.fromkeys((".node", ".ele"), lambda _, file: read_tetgen(file)),
+    ".inp": lambda _, file: read_abaqus(file),
+}
+
+
+def read_volume(path: str | os.PathLike[str], unit: str = "m") -> VolumeMesh:
+    """The solid elements of a Gmsh, VTK, VTU, TetGen or Abaqus file, with its regions and sets, in metres.
+
+    `unit` is the file's: "m", "cm" or "mm". The result's `notes` say what was mended or left out.
+    """
+    file, scale = disk.as_path(path), metres_per(unit)
+    with disk.reading(file):
+        suffix = file.suffix.lower()
+        disk.check_readable(file)
+        if suffix not in READERS:
+            raise OrganCutError(f"Its suffix is not that of a volume mesh. Give one of {', '.join(READERS)}.")
+        data = disk.read_bytes(file)
+        check_signature(data, suffix)
+        return READERS[suffix](data, file).to_mesh(scale)
