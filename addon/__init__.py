@@ -13,11 +13,15 @@ from .errors import OrganCutError as OrganCutError
 
 if TYPE_CHECKING:
     from .contact.maps import ContactMap as ContactMap
+    from .files.curves import read_curve as read_curve
     from .files.febio.reader import read_febio as read_febio
     from .files.febio.writer import write_febio as write_febio
+    from .files.preset_files import read_preset as read_preset
+    from .files.preset_files import write_preset as write_preset
     from .files.series import VtuSeries as VtuSeries
     from .files.surfaces import read_surface as read_surface
     from .files.surfaces import write_surface as write_surface
+    from .files.tables import read_table as read_table
     from .files.tables import write_table as write_table
     from .files.volumes import read_volume as read_volume
     from .geometry.surface import Surface as Surface
@@ -53,6 +57,9 @@ if TYPE_CHECKING:
     from .model.section import Section as Section
     from .model.simulation import Simulation as Simulation
     from .studies.checkup import check_surface as check_surface
+    from .studies.fitting.curve_fit import compare_laws as compare_laws
+    from .studies.fitting.curve_fit import fit_material as fit_material
+    from .studies.fitting.sample_fit import fit_sample as fit_sample
 
 __version__ = "0.1.0"
 
@@ -88,14 +95,21 @@ _HOMES = {
     "VtuSeries": ".files.series",
     "Yeoh": ".materials.yeoh",
     "check_surface": ".studies.checkup",
+    "compare_laws": ".studies.fitting.curve_fit",
+    "fit_material": ".studies.fitting.curve_fit",
+    "fit_sample": ".studies.fitting.sample_fit",
     "inside": ".model.regions",
     "near": ".model.regions",
     "preset": ".materials.presets",
     "presets": ".materials.presets",
+    "read_curve": ".files.curves",
     "read_febio": ".files.febio.reader",
+    "read_preset": ".files.preset_files",
     "read_surface": ".files.surfaces",
+    "read_table": ".files.tables",
     "read_volume": ".files.volumes",
     "write_febio": ".files.febio.writer",
+    "write_preset": ".files.preset_files",
     "write_surface": ".files.surfaces",
     "write_table": ".files.tables",
 }

@@ -46,7 +46,7 @@ def run(options: argparse.Namespace) -> None:
     if not 0 <= options.stretch <= MOST_STRETCH:
         raise OrganCutError(f"--stretch is {options.stretch:g}. Give a share of the length, from 0 to {MOST_STRETCH}.")
 
-    from ..files.disk import as_path
+    from ..disk import as_path
     from ..files.surfaces import read_surface, write_surface
 
     source = as_path(options.file)

@@ -29,7 +29,7 @@ def add_to(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> 
 
 
 def run(options: argparse.Namespace) -> None:
-    from ..files.disk import as_path, write_bytes
+    from ..disk import as_path, write_bytes
     from ..studies.verification.cases import CASES
 
     if options.list:

@@ -6,10 +6,10 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+from .. import disk
 from ..errors import OrganCutError
 from ..geometry.surface import Surface
 from ..units import metres_per
-from . import disk
 from .formats.binary_writers import write_glb, write_gltf, write_ply, write_stl
 from .formats.gltf import read_gltf
 from .formats.obj import read_obj, write_obj

@@ -1,4 +1,4 @@
-"""Write columns of numbers as CSV."""
+"""Columns of numbers as CSV."""
 
 from __future__ import annotations
 
@@ -6,13 +6,17 @@ import csv
 import io
 import math
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import disk
+from ..arrays import Floats
 from ..errors import OrganCutError
+from .sheets import read_sheet
 
 
 def write_table(path: str | os.PathLike[str], columns: Mapping[str, ArrayLike]) -> None:
@@ -37,3 +41,14 @@ def _as_text(heading: object) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
     text = str(heading)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
+
+
+def read_table(path: str | os.PathLike[str], decimal: str | None = None) -> dict[str, Floats]:
+    """The columns of numbers in a CSV or text table, by their headings. An empty cell is NaN."""
+    file = disk.as_path(path)
+    with disk.reading(file):
+        sheet = read_sheet(disk.read_bytes(file), decimal)
+        headings = [re.sub(r"^'(?=\s*[-=+@])", "", sheet.headings[c]) or f"column {c + 1}" for c in sheet.numeric]
+        if len(set(headings)) < len(headings):
+            raise OrganCutError("Two of its columns have the same heading. Rename or remove one.")
+        return {heading: sheet.numbers(column) for heading, column in zip(headings, sheet.numeric, strict=True)}

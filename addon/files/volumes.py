@@ -6,10 +6,10 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+from .. import disk
 from ..errors import OrganCutError
 from ..geometry.volume import VolumeMesh
 from ..units import metres_per
-from . import disk
 from .formats.abaqus import read_abaqus
 from .formats.gmsh import is_binary, read_gmsh
 from .formats.tetgen import read_tetgen

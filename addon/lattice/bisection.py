@@ -43,10 +43,11 @@ def element_limit(lattice: Lattice, factor: float) -> int:
     return min(int(factor * lattice.first_count), lattice.first_count + MOST_ADDED)
 
 
-def refine_near(lattice: Lattice, lines: Floats, smallest: float, reach: float, most_added: int) -> None:
+def refine_near(lattice: Lattice, lines: Floats, smallest: float | Floats, reach: float, most_added: int) -> None:
     """Halve the elements within `reach` of some lines (k, 2, 3), then ever nearer ones, down to a width of `smallest`.
 
-    An element's width is the side of a cube of six times its volume. It stops early once `most_added` are added.
+    An element's width is the side of a cube of six times its volume. `smallest` may be one for each element.
+    It stops early once `most_added` are added.
     """
     nodes, elements = len(lattice.nodes), len(lattice.elements)
     room = most_added + SPARE
@@ -62,7 +63,8 @@ def refine_near(lattice: Lattice, lines: Floats, smallest: float, reach: float, 
     )
     tree = tree_of(lines)
     ends = np.ascontiguousarray(lines.reshape(-1, 3))
-    lattice.tissue = _refine(lattice.tissue, shop, tree, ends, smallest, reach, lattice.element_size)
+    widths = np.full(elements, smallest, float)
+    lattice.tissue = _refine(lattice.tissue, shop, tree, ends, widths, reach, lattice.element_size)
     if shop.counts[NODES] == nodes:
         return
     changed = np.ones(shop.counts[ELEMENTS], bool)
@@ -74,9 +76,18 @@ def refine_near(lattice: Lattice, lines: Floats, smallest: float, reach: float, 
     lattice.rejoin(changed)
 
 
+def refine_evenly(lattice: Lattice, rounds: int) -> None:
+    """Halve every element at least `rounds` times. Three rounds halve its width."""
+    count, shrink = len(lattice.elements), 2 ** (-rounds / 3)
+    widths = 1.01 * shrink * np.cbrt(6 * lattice.capacities(np.arange(count)))
+    refine_near(lattice, lattice.nodes[None, :2], widths, math.inf, (3 * 2**rounds - 1) * count)
+    lattice.element_size *= shrink
+    lattice.first_count *= 2**rounds
+
+
 @kernel
 def _refine(
-    t: Tissue, shop: Workshop, tree: BoxTree, ends: Floats, smallest: float, reach: float, size: float
+    t: Tissue, shop: Workshop, tree: BoxTree, ends: Floats, smallest: Floats, reach: float, size: float
 ) -> Tissue:
     t, shop = borrowed(t), borrowed(shop)
     next_cells = filled(t.counts[CELLS], -1)
@@ -95,7 +106,8 @@ def _refine(
             if done[element]:
                 continue
             centre, width = _centre_and_width(shop, element)
-            if width <= smallest or not _is_near(tree, stack, ends, centre, reach * (width / size) ** GRADING):
+            fine = width <= smallest[shop.ancestors[element]]
+            if fine or not _is_near(tree, stack, ends, centre, reach * (width / size) ** GRADING):
                 done[element] = 1
                 continue
             while _centre_and_width(shop, element)[1] == width:

@@ -7,9 +7,11 @@ cross it are split there, and what lies outside is dropped. Each lip of a wound 
 from __future__ import annotations
 
 import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Flags, Floats, Indices
-from ..geometry.cells import TET_EDGES, volumes_of
+from ..geometry.cells import TET_EDGES, sides_of, volumes_of
 from .lattice import Lattice
 from .locate import held_by
 from .tissue import CELLS
@@ -17,6 +19,7 @@ from .tissue import CELLS
 NEAR = 0.3  # of an edge: a node that is this near a crossing is moved onto it
 LEAST_PART = 0.05  # of an edge, on either side of a split
 SQUASHED = 0.1  # of its volume: moving nodes may not leave an element with less
+CRUMB = 0.005  # of the volume
 NUDGE = 1e-6  # towards an element's centre, to tell on which side a point of its boundary is
 INSIDE, ON, OUTSIDE = 1, 0, -1
 
@@ -34,11 +37,31 @@ def stuffed(lattice: Lattice) -> tuple[Floats, Indices]:
     signs[moved] = ON
     left = ~moved[edges].any(axis=1)
     edges, parts = edges[left], parts[left].clip(LEAST_PART, 1 - LEAST_PART)[:, None]
-    tets = tets[(signs[tets] == INSIDE).any(axis=1) | ((signs[tets] == ON).all(axis=1) & (shares > 0.5))]
-    tets = _split(tets, edges, len(nodes))
+    kept = (signs[tets] == INSIDE).any(axis=1) | ((signs[tets] == ON).all(axis=1) & (shares > 0.5))
+    tets = _split(_without_overlaps(tets[kept], shares[kept]), edges, len(nodes))
     nodes = np.vstack([nodes, (1 - parts) * nodes[edges[:, 0]] + parts * nodes[edges[:, 1]]])
-    used, kept = np.unique(tets[(np.pad(signs, (0, len(edges)))[tets] != OUTSIDE).all(axis=1)], return_inverse=True)
-    return nodes[used], kept.reshape(-1, 4)
+    tets = tets[(np.pad(signs, (0, len(edges)))[tets] != OUTSIDE).all(axis=1)]
+    used, corners = np.unique(_without_crumbs(nodes, tets) if len(partial) and len(tets) else tets, return_inverse=True)
+    return nodes[used], corners.reshape(-1, 4)
+
+
+def _without_overlaps(tets: Indices, shares: Floats) -> Indices:
+    """Of the copies of an element that share a whole face, only the fullest."""
+    ranks = np.argsort(np.argsort(-shares, kind="stable")).repeat(4)
+    sides = sides_of(tets)
+    a, b, c = sides.triangles.T
+    ways = 2 * sides.faces + (np.sign(b - a) * np.sign(c - b) * np.sign(c - a) > 0)
+    best = np.full(2 * len(ways), len(tets))
+    np.minimum.at(best, ways, ranks)
+    return tets[(best[ways] == ranks).reshape(-1, 4).all(axis=1)]
+
+
+def _without_crumbs(nodes: Floats, tets: Indices) -> Indices:
+    """A crumb that shares no face with the rest would be free to turn or fall."""
+    faces, count = sides_of(tets).faces, len(tets)
+    links = coo_matrix((np.ones(len(faces)), (np.arange(count).repeat(4), count + faces)), (5 * count, 5 * count))
+    pieces, volumes = connected_components(links, directed=False)[1][:count], volumes_of(nodes, tets)
+    return tets[np.bincount(pieces, volumes)[pieces] > CRUMB * volumes.sum()]
 
 
 def _in_tissue(lattice: Lattice, elements: Indices, points: Floats) -> Flags:

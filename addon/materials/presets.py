@@ -47,7 +47,7 @@ class Preset:
 
 def presets() -> dict[str, Preset]:
     """Every preset by its name."""
-    return {name: _preset_from(name, table) for name, table in _tables(BUILT_IN).items()}
+    return {name: preset_from(name, table) for name, table in _tables(BUILT_IN).items()}
 
 
 def preset(name: str) -> Preset:
@@ -55,7 +55,7 @@ def preset(name: str) -> Preset:
     tables = _tables(BUILT_IN)
     if not isinstance(name, str) or name not in tables:
         raise OrganCutError(f"There is no preset named {name!r}. Choose one of {', '.join(tables)}.")
-    return _preset_from(name, tables[name])
+    return preset_from(name, tables[name])
 
 
 @cache
@@ -69,7 +69,7 @@ def _tables(path: Path) -> dict[str, dict[str, Any]]:
     return document["tissues"]
 
 
-def _preset_from(name: str, table: dict[str, Any]) -> Preset:
+def preset_from(name: str, table: dict[str, Any]) -> Preset:
     strength = table.get("strength")
     return Preset(
         name=name,

@@ -30,8 +30,8 @@ class PlainMesh:
         self.volume_ratio = float(volumes_of(self.nodes, self.tetrahedra).sum() / lattice.volumes.sum())
         if not LEAST_KEPT <= self.volume_ratio <= 1 / LEAST_KEPT:
             raise OrganCutError(
-                f"A plain mesh of this lattice has {self.volume_ratio:.0%} of the organ's volume: its walls or gaps are "
-                "thinner than an element. Make the organ with more elements."
+                f"A plain mesh of this lattice has {self.volume_ratio:.0%} of the organ's volume: its walls or gaps "
+                "are thinner than an element. Make the organ with more elements."
             )
         several = len(organ.body.laws) > 1
         centres = self.nodes[self.tetrahedra].mean(axis=1)

@@ -57,7 +57,7 @@ class Body:
         self.tangle: Tangle | None = None
         still = np.zeros_like(lattice.nodes)
         self._state = State(still, still, still)
-        self._derived: _Derived | None = None
+        self.derived: _Derived | None = None
 
     @property
     def state(self) -> State:
@@ -144,7 +144,7 @@ class Body:
     def _current(self) -> _Derived:
         # A cut that adds no node or element leaves the mechanics as they were.
         key = (len(self.lattice.nodes), len(self.lattice.elements), self.lattice.burn_count, *self.laws)
-        if self._derived is None or self._derived.key != key:
+        if self.derived is None or self.derived.key != key:
             newton, masses = self._solver(self.laws)
-            self._derived = _Derived(key, newton, self.lattice.pieces(), masses, dust_of(self.lattice))
-        return self._derived
+            self.derived = _Derived(key, newton, self.lattice.pieces(), masses, dust_of(self.lattice))
+        return self.derived

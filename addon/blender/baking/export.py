@@ -14,8 +14,8 @@ import bpy
 import numpy as np
 from bpy.types import Context, Object, Scene
 
+from ...disk import check_writable
 from ...errors import OrganCutError
-from ...files.disk import check_writable
 from .. import events, playbacks
 from ..meshes import record
 from ..meshes.attributes import read_field

@@ -5,13 +5,13 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass
 
+from ... import disk
 from ...errors import OrganCutError
 from ...geometry.volume import VolumeMesh
 from ...materials.law import Law
 from ...model.curves import Course
 from ...model.organ import Organ
 from ...model.scheduled import ScheduledSimulation
-from .. import disk
 from ..xml_tree import parse_xml
 from .conditions import BODY, FORCE, HOLD, NODAL, Condition, ConditionReader, read_curves
 from .laws import read_material

@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ... import disk
 from ...arrays import Floats, Indices
 from ...checks import coordinates
 from ...errors import OrganCutError
@@ -18,7 +19,6 @@ from ...model.loads import Load, NodalLoad
 from ...model.organ import Organ
 from ...model.plain import PlainMesh
 from ...model.simulation import Simulation
-from .. import disk
 from .laws import add_values, write_material
 
 STEPS = 10  # in which the loads rise

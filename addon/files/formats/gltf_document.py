@@ -12,8 +12,8 @@ from urllib.parse import unquote
 import numpy as np
 
 from ...arrays import Floats
+from ...disk import read_bytes
 from ...errors import OrganCutError
-from ..disk import read_bytes
 from ..faults import cut_short, damaged
 from ..text import decode
 

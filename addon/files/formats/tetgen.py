@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ... import disk
 from ...arrays import Floats, Indices
 from ...errors import OrganCutError
 from ...geometry.volume import check_element_count
-from .. import disk
 from ..faults import cut_short, damaged
 from ..solids import MOST_SETS, Solids, numbers_in
 from ..text import Lines, ends_mid_line, plain_text

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ..errors import OrganCutError
+from .errors import OrganCutError, QuestionError
 
 MAX_BYTES = 2_000_000_000  # the largest mesh allowed is about 1.5 GB as ASCII STL, the wordiest format
 
@@ -29,6 +29,8 @@ def reading(path: Path) -> Iterator[None]:
     """Name the file in any error."""
     try:
         yield
+    except QuestionError as error:
+        raise QuestionError(f"Can't read {path}. {error.question}", error.option, error.choices) from None
     except OrganCutError as error:
         raise OrganCutError(f"Can't read {path}. {error}") from None
     except MemoryError:

@@ -1,0 +1,1 @@
+"""Find a material from measurements."""
