@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .files.febio.writer import write_febio as write_febio
     from .files.preset_files import read_preset as read_preset
     from .files.preset_files import write_preset as write_preset
+    from .files.scans import read_scan as read_scan
     from .files.series import VtuSeries as VtuSeries
     from .files.surfaces import read_surface as read_surface
     from .files.surfaces import write_surface as write_surface
@@ -60,6 +61,8 @@ if TYPE_CHECKING:
     from .studies.fitting.curve_fit import compare_laws as compare_laws
     from .studies.fitting.curve_fit import fit_material as fit_material
     from .studies.fitting.sample_fit import fit_sample as fit_sample
+    from .studies.report.writer import write_report as write_report
+    from .studies.scans.comparison import compare_scan as compare_scan
 
 __version__ = "0.1.0"
 
@@ -96,6 +99,7 @@ _HOMES = {
     "Yeoh": ".materials.yeoh",
     "check_surface": ".studies.checkup",
     "compare_laws": ".studies.fitting.curve_fit",
+    "compare_scan": ".studies.scans.comparison",
     "fit_material": ".studies.fitting.curve_fit",
     "fit_sample": ".studies.fitting.sample_fit",
     "inside": ".model.regions",
@@ -105,11 +109,13 @@ _HOMES = {
     "read_curve": ".files.curves",
     "read_febio": ".files.febio.reader",
     "read_preset": ".files.preset_files",
+    "read_scan": ".files.scans",
     "read_surface": ".files.surfaces",
     "read_table": ".files.tables",
     "read_volume": ".files.volumes",
     "write_febio": ".files.febio.writer",
     "write_preset": ".files.preset_files",
+    "write_report": ".studies.report.writer",
     "write_surface": ".files.surfaces",
     "write_table": ".files.tables",
 }

@@ -41,7 +41,9 @@ def stuffed(lattice: Lattice) -> tuple[Floats, Indices]:
     tets = _split(_without_overlaps(tets[kept], shares[kept]), edges, len(nodes))
     nodes = np.vstack([nodes, (1 - parts) * nodes[edges[:, 0]] + parts * nodes[edges[:, 1]]])
     tets = tets[(np.pad(signs, (0, len(edges)))[tets] != OUTSIDE).all(axis=1)]
-    used, corners = np.unique(_without_crumbs(nodes, tets) if len(partial) and len(tets) else tets, return_inverse=True)
+    if len(partial) and len(tets):
+        tets = _without_crumbs(nodes, tets, lattice.pieces().max() + 1)
+    used, corners = np.unique(tets, return_inverse=True)
     return nodes[used], corners.reshape(-1, 4)
 
 
@@ -56,12 +58,13 @@ def _without_overlaps(tets: Indices, shares: Floats) -> Indices:
     return tets[(best[ways] == ranks).reshape(-1, 4).all(axis=1)]
 
 
-def _without_crumbs(nodes: Floats, tets: Indices) -> Indices:
-    """A crumb that shares no face with the rest would be free to turn or fall."""
+def _without_crumbs(nodes: Floats, tets: Indices, most: int) -> Indices:
+    """At most as many pieces as the lattice has. A crumb that shares no face with the rest would turn or fall."""
     faces, count = sides_of(tets).faces, len(tets)
     links = coo_matrix((np.ones(len(faces)), (np.arange(count).repeat(4), count + faces)), (5 * count, 5 * count))
     pieces, volumes = connected_components(links, directed=False)[1][:count], volumes_of(nodes, tets)
-    return tets[np.bincount(pieces, volumes)[pieces] > CRUMB * volumes.sum()]
+    sizes = np.bincount(pieces, volumes)
+    return tets[sizes[pieces] >= max(CRUMB * volumes.sum(), np.sort(sizes)[-most:][0])]
 
 
 def _in_tissue(lattice: Lattice, elements: Indices, points: Floats) -> Flags:

@@ -171,6 +171,10 @@ class Organ:
         return self._under_gravity or bool(self._pretensions)
 
     @property
+    def prestress_text(self) -> str:
+        return "; ".join([*["its own weight"] * self._under_gravity, *map(str, self._pretensions)]) or "none"
+
+    @property
     def element_size(self) -> float:
         """The side of a cube of the lattice, in m."""
         return self._lattice.element_size

@@ -25,6 +25,10 @@ class Pretension:
         self._direction = None if direction is None else direction_of(direction, "The direction of the pre-tension")
         self._depth = None if depth is None else positive(depth, "The depth of the pre-tension", "m")
 
+    def __str__(self) -> str:
+        way = "the surface" if self._direction is None else str(tuple(self._direction.round(4).tolist()))
+        return f"a strain of {self._strain:g} along {way}" + (f", {self._depth:g} m deep" if self._depth else "")
+
     def strains(self, lattice: Lattice, surface: Surface, tree: BoxTree) -> Floats:
         """For each element, (m, 3, 3). tree: over the faces of the uncut `surface`."""
         faces, _, depths = nearest_faces(tree, surface.vertices, surface.faces, lattice.centres, np.inf)

@@ -41,6 +41,20 @@ _Table = dict[str, tuple[Floats, Indices]]
 
 
 def read_ply(data: bytes) -> Polygons:
+    tables, may_be_cut = _tables(data)
+    polygons = _polygons(tables)
+    if may_be_cut:
+        polygons.check_last_face(telling_edges=2)
+    return polygons
+
+
+def read_ply_points(data: bytes) -> Floats:
+    """Of a mesh or a point cloud."""
+    return _points(_tables(data)[0])
+
+
+def _tables(data: bytes) -> tuple[dict[str, _Table], bool]:
+    """And whether the file may end in the middle of its last face."""
     lines = Lines.of(decode(data[:_LONGEST_HEADER]).lower().replace("\t", " "))
     lines = lines[lines.texts.astype("U1") != "#"]
     if not len(lines) or lines.texts[0].split()[0] != "ply":
@@ -50,13 +64,11 @@ def read_ply(data: bytes) -> Polygons:
         raise cut_short('its header has no "end_header"')
     binary, elements = _read_header(lines[1 : ends[0]])
     if binary:
-        return _polygons(_binary_tables(data, elements))
+        return _binary_tables(data, elements), False
     text = plain_text(data)
     body = Lines.of(text)
-    polygons = _polygons(_ascii_tables(body[body.numbers > lines.numbers[ends[0]]], elements))
-    if ends_mid_line(text) and elements[-1].name == "face":
-        polygons.check_last_face(telling_edges=2)
-    return polygons
+    tables = _ascii_tables(body[body.numbers > lines.numbers[ends[0]]], elements)
+    return tables, ends_mid_line(text) and [*tables][-1:] == ["face"]
 
 
 def _read_header(lines: Lines) -> tuple[bool, list[_Element]]:
@@ -171,14 +183,22 @@ def _numbers_at(data: bytes, offsets: Indices, kind: np.dtype[np.generic]) -> Fl
         return at_every_byte[offsets].astype(np.float64)
 
 
-def _polygons(tables: dict[str, _Table]) -> Polygons:
-    vertex, face = tables.get("vertex", {}), tables.get("face", {})
-    scalars = {name: values for name, (values, lengths) in vertex.items() if (lengths == 1).all()}
+def _scalars(tables: dict[str, _Table]) -> dict[str, Floats]:
+    return {name: values for name, (values, lengths) in tables.get("vertex", {}).items() if (lengths == 1).all()}
+
+
+def _points(tables: dict[str, _Table]) -> Floats:
+    scalars = _scalars(tables)
     if not scalars.keys() >= {"x", "y", "z"}:
         raise damaged("it has no vertices with x, y and z")
+    return np.stack([scalars[axis] for axis in "xyz"], axis=1)
+
+
+def _polygons(tables: dict[str, _Table]) -> Polygons:
+    scalars, face = _scalars(tables), tables.get("face", {})
     nothing = np.empty(0), np.empty(0, np.int64)
     corners, sizes = face.get("vertex_indices", face.get("vertex_index", nothing))
-    polygons = Polygons(np.stack([scalars[axis] for axis in "xyz"], axis=1), sizes, whole_numbers(corners))
+    polygons = Polygons(_points(tables), sizes, whole_numbers(corners))
     if "texcoord" in face and (face["texcoord"][1] == 2 * sizes).all():
         return replace(polygons, uv=face["texcoord"][0].reshape(-1, 2))
     for u, v in _UV_NAMES:

@@ -92,15 +92,15 @@ def fit_material(
     if len(stretch) != len(stress):
         raise OrganCutError(f"There are {len(stretch)} stretches and {len(stress)} stresses. Give as many of each.")
     loaded = np.abs(stretch - 1) > 1e-9  # at rest every law fits alike
-    if len(np.unique(stretch[loaded])) < len(unknowns.names):
+    if (different := len(np.unique(stretch[loaded]))) < len(unknowns.names):
         raise OrganCutError(
-            f"{unknowns.label} has {len(unknowns.names)} unknowns, and there are only {len(np.unique(stretch[loaded]))} "
-            "different stretches other than 1. Measure more, or fix some parameters."
+            f"{unknowns.label} has {len(unknowns.names)} unknowns, and only {different} different stretches other "
+            "than 1 are given. Measure more, or fix some parameters."
         )
     if not (np.log(stretch) @ stress > 0 and 1e-4 < np.abs(stress).max() < 1e13):
         raise OrganCutError(
-            "The stress does not rise with the stretch as tissue's does. Give stretches, which are 1 at rest and below 1 "
-            "in compression, and stresses in Pa, which are negative in compression."
+            "The stress does not rise with the stretch as tissue's does. Give stretches, which are 1 at rest and "
+            "below 1 in compression, and stresses in Pa, which are negative in compression."
         )
     search = _Search(unknowns, stretch[loaded], stress[loaded], bool(nominal))
     values, widths, score, doubts = search.run()
@@ -176,8 +176,8 @@ class _Search:
         usable = [start for start in starts if np.isfinite(self.predicted(start)).all()][: len(starts) // 2]
         if not usable:
             raise OrganCutError(
-                f"{self._unknowns.label} has no uniaxial state at some of these stretches. Choose another law, or check "
-                "the fixed parameters."
+                f"{self._unknowns.label} has no uniaxial state at some of these stretches. Choose another law, or "
+                "check the fixed parameters."
             )
         spreads = np.hypot(0.1 * self._peak, self._stress)
         rough = {round(np.log(end.cost + 1e-18), 3): end for end in (self._solve(start, spreads) for start in usable)}

@@ -16,6 +16,7 @@ from ...materials.law import YoungLaw
 from ...materials.neo_hookean import NeoHookean
 from ...model.simulation import Simulation
 from ...model.twins import twin_of
+from ...progress import finished
 from .measurements import columns_of
 from .uncertainty import half_widths, stated
 
@@ -73,12 +74,7 @@ def fit_sample(
     named "grip", or "top displacement z (mm)" for a point that `markers` names. A hold's displacement and a load's
     force are imposed. With no name, the hold that moves is meant. `fixed` may give "young" or "poisson".
     """
-    fitting = fitting_sample(simulation, measured, markers, fixed)
-    while True:
-        try:
-            next(fitting)
-        except StopIteration as finished:
-            return finished.value
+    return finished(fitting_sample(simulation, measured, markers, fixed))
 
 
 def fitting_sample(

@@ -1,0 +1,1 @@
+"""Compare a simulated surface with a measured one."""
