@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .errors import OrganCutError as OrganCutError
+from .errors import QuestionError as QuestionError
 
 if TYPE_CHECKING:
     from .contact.maps import ContactMap as ContactMap
@@ -58,6 +59,7 @@ if TYPE_CHECKING:
     from .model.section import Section as Section
     from .model.simulation import Simulation as Simulation
     from .studies.checkup import check_surface as check_surface
+    from .studies.fitting.blocks import clamped_block as clamped_block
     from .studies.fitting.curve_fit import compare_laws as compare_laws
     from .studies.fitting.curve_fit import fit_material as fit_material
     from .studies.fitting.sample_fit import fit_sample as fit_sample
@@ -98,6 +100,7 @@ _HOMES = {
     "VtuSeries": ".files.series",
     "Yeoh": ".materials.yeoh",
     "check_surface": ".studies.checkup",
+    "clamped_block": ".studies.fitting.blocks",
     "compare_laws": ".studies.fitting.curve_fit",
     "compare_scan": ".studies.scans.comparison",
     "fit_material": ".studies.fitting.curve_fit",
@@ -119,7 +122,7 @@ _HOMES = {
     "write_surface": ".files.surfaces",
     "write_table": ".files.tables",
 }
-__all__ = ["OrganCutError", *_HOMES]
+__all__ = ["OrganCutError", "QuestionError", *_HOMES]
 
 
 def __getattr__(name: str) -> Any:

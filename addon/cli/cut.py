@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import argparse
-from contextlib import suppress
 from pathlib import Path
 
 from ..errors import OrganCutError
 from ..units import LARGEST_ORGAN, METRES, SMALLEST_ORGAN, likely_unit
 from .console import say
-from .folders import prepare_folder
+from .outputs import Outputs, add_options
 
-FORMATS = ("obj", "ply", "glb", "stl")
 MOST_STRETCH = 0.5
 LEAST_DEPTH = 2  # in elements: the element at the front of a cut is not divided, and holds a shallower wound shut
 
@@ -25,19 +23,22 @@ def add_to(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> 
         epilog="example: organcut cut liver.stl --unit mm --out results",
     )
     parser.set_defaults(run=run)
-    parser.add_argument("file", metavar="FILE", help="the organ's surface: OBJ, STL, PLY, OFF, glTF, GLB or VRML")
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="a surface (OBJ, STL, PLY, OFF, glTF, GLB, VRML) or a volume mesh (MSH, VTK, VTU, NODE, ELE, INP)",
+    )
     parser.add_argument("--unit", type=str.lower, choices=METRES, default="m", help="of FILE (default: %(default)s)")
-    parser.add_argument("--out", metavar="DIR", default=".", help="the folder to write to (default: this one)")
-    parser.add_argument("--format", type=str.lower, choices=FORMATS, default="obj", help="(default: %(default)s)")
     for name, kind, metavar, default, meaning in (
         ("--depth", float, "SHARE", 0.4, "of the incision, as a share of the thickness; 1 cuts right through"),
         ("--stretch", float, "SHARE", 0.05, "the pull, as a share of the length between the holds"),
         ("--young", float, "PA", 12_000, "Young's modulus in Pa"),
         ("--poisson", float, "RATIO", 0.45, "the Poisson ratio, below 0.5"),
         ("--density", float, "KG_M3", 1050, "in kg/m³"),
-        ("--elements", int, "COUNT", 10_000, "roughly how many tetrahedra to use"),
+        ("--elements", int, "COUNT", 10_000, "roughly how many tetrahedra fill a surface"),
     ):
         parser.add_argument(name, type=kind, metavar=metavar, default=default, help=f"{meaning} (default: {default})")
+    add_options(parser).add_argument("--series", action="store_true", help="each state as VTU, for ParaView")
 
 
 def run(options: argparse.Namespace) -> None:
@@ -47,10 +48,14 @@ def run(options: argparse.Namespace) -> None:
         raise OrganCutError(f"--stretch is {options.stretch:g}. Give a share of the length, from 0 to {MOST_STRETCH}.")
 
     from ..disk import as_path
-    from ..files.surfaces import read_surface, write_surface
+    from ..files import volumes
+    from ..files.surfaces import read_surface
 
     source = as_path(options.file)
-    surface = read_surface(source, options.unit)
+    mesh = volumes.read_volume(source, options.unit) if source.suffix.lower() in volumes.READERS else None
+    surface = mesh.surface if mesh else read_surface(source, options.unit)
+    for note in mesh.notes if mesh else ():
+        say(f"organcut: note: {note}")
     _warn_of_size(source, float((surface.vertices.max(axis=0) - surface.vertices.min(axis=0)).max()), options.unit)
 
     from ..materials.neo_hookean import NeoHookean
@@ -59,10 +64,12 @@ def run(options: argparse.Namespace) -> None:
     from .specimen import Specimen
 
     material = NeoHookean(options.young, options.poisson)
-    target = _checked_target(as_path(options.out) / f"{source.stem}_cut.{options.format}", source)
+    outputs = Outputs(options, source, "cut", options.unit)
     say("Tetrahedralizing. The first run after installing also compiles, which takes a minute or so.")
-    organ = Organ(surface, material, density=options.density, elements=options.elements)
-    specimen = Specimen(organ)
+    organ = Organ(mesh or surface, material, density=options.density, elements=options.elements)
+    organ.name, specimen = source.stem, Specimen(organ)
+    if options.series:
+        outputs.start_series(specimen.simulation)
     say("Pulling.")
     specimen.pull(options.stretch)
     force_before = specimen.force
@@ -71,10 +78,11 @@ def run(options: argparse.Namespace) -> None:
     if options.depth < 1 and depth < LEAST_DEPTH:
         say(
             f"organcut: warning: The incision is only {depth:.1f} elements deep, so it opens less than it should. "
-            "Raise --elements or --depth."
+            f"{'Use a finer mesh, or raise' if mesh else 'Raise --elements or'} --depth."
         )
-    write_surface(target, organ.surface, options.unit)
-    print(describe(specimen, force_before, source, target, options.unit))
+    outputs.write_surface(specimen.simulation)
+    print(describe(specimen, force_before, source, outputs.surface_path, options.unit))
+    outputs.write_the_rest(specimen.simulation)
 
 
 def _warn_of_size(source: Path, length: float, unit: str) -> None:
@@ -83,11 +91,3 @@ def _warn_of_size(source: Path, length: float, unit: str) -> None:
     likely = likely_unit(length / METRES[unit])
     advice = "Check its scale." if likely == unit else f"If the file is in {likely}, add --unit {likely}."
     say(f"organcut: warning: Read in {unit}, {source.name} is {length:.3g} m long, which is unlike an organ. {advice}")
-
-
-def _checked_target(target: Path, source: Path) -> Path:
-    prepare_folder(target.parent, "--out")
-    with suppress(OSError):  # most often, there is no such file yet
-        if target.samefile(source):
-            raise OrganCutError(f"{target} is the input file under another name. Choose another folder with --out.")
-    return target

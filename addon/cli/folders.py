@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from ..errors import OrganCutError
@@ -16,3 +18,13 @@ def prepare_folder(folder: Path, option: str) -> None:
     except OSError as error:
         cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise OrganCutError(f"Can't write to the folder {folder}: {cause}. Choose another with {option}.") from None
+
+
+def target_in(folder: Path, name: str, inputs: Iterable[str | Path | None]) -> Path:
+    """A file to write, which is none of those that are read."""
+    target = folder / name
+    for given in filter(None, inputs):
+        with suppress(OSError):  # most often, there is no such file yet
+            if target.samefile(given):
+                raise OrganCutError(f"{target} is the input file under another name. Choose another folder with --out.")
+    return target

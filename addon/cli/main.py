@@ -9,11 +9,17 @@ import sys
 from collections.abc import Sequence
 
 from .. import __version__
-from ..errors import OrganCutError
-from . import check, cut, verify
+from ..errors import OrganCutError, QuestionError
+from . import check, compare, cut, fit, solve, verify
 
 # Each has `add_to(subcommands)`, which adds its parser and sets `run` among the defaults.
-SUBCOMMANDS = (check, cut, verify)
+SUBCOMMANDS = (check, cut, solve, fit, compare, verify)
+_ASKED = {
+    "area": "--area, in mm²",
+    "length": "--length, in mm",
+    "compression": "--compression or --no-compression",
+    "columns": "--columns, such as --columns 2 3 4",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,6 +30,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         options.run(options)
         sys.stdout.flush()
+    except QuestionError as error:
+        flag = f"--{error.option.replace('_', '-')}"
+        return _fail(error.asking_for(_ASKED.get(error.option, flag)))
     except OrganCutError as error:
         return _fail(str(error))
     except MemoryError:

@@ -24,11 +24,12 @@ class Specimen:
         along = organ.rest_surface.vertices @ self.axes[0]
         self.length = float(np.ptp(along))
         low, high = along.min() + HELD_SHARE * self.length, along.max() - HELD_SHARE * self.length
-        organ.hold(lambda points: points @ self.axes[0] <= low)
+        organ.hold(lambda points: points @ self.axes[0] <= low).name = "clamp"
         self._grip = organ.hold(lambda points: points @ self.axes[0] >= high)
+        self._grip.name = "grip"
         # On a coarse mesh the held vertices may lie well short of those limits.
         self._free_length = float(along[along >= high].min() - along[along <= low].max())
-        self._simulation = Simulation([organ], gravity=(0, 0, 0))
+        self.simulation = Simulation([organ], gravity=(0, 0, 0))
         self.travel = 0.0
         self.uncut_pieces = len(organ.piece_masses)
 
@@ -36,15 +37,15 @@ class Specimen:
         """Move one end out by a share of the length between the holds, and come to rest."""
         self.travel = stretch * self._free_length
         self._grip.displacement = self.travel * self.axes[0]
-        self._simulation.settle()
+        self.simulation.settle()
 
     def incise(self, depth: float) -> float:
         """Cut across the middle to a share of the thickness, and come to rest. Returns the blade's travel, in m."""
         before, after = plan_stroke(self.organ.surface, self.axes, depth, self._strain_at)
-        self._simulation.cut(before, after)
+        self.simulation.cut(before, after)
         if not self.organ.surface.cut_faces.any():
             raise OrganCutError("The incision is too shallow to reach the tissue. Raise --depth.")
-        self._simulation.settle()
+        self.simulation.settle()
         return float(np.linalg.norm(after[0] - before[0]))
 
     @property

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import sys
 from collections.abc import Callable, Iterable
-from importlib.util import find_spec
 
 from ..errors import OrganCutError
 from ..studies.verification.comparison import Comparison
@@ -25,7 +24,7 @@ def add_to(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> 
     parser.set_defaults(run=run)
     parser.add_argument("cases", metavar="CASE", nargs="*", type=str.lower, help="the cases to run (default: all)")
     parser.add_argument("--list", action="store_true", help="print the names of the cases, and run none")
-    parser.add_argument("--plots", metavar="DIR", help="also write plots to this folder; needs Matplotlib")
+    parser.add_argument("--plots", metavar="DIR", help="also write plots to this folder")
 
 
 def run(options: argparse.Namespace) -> None:
@@ -40,8 +39,6 @@ def run(options: argparse.Namespace) -> None:
         if name not in CASES:
             raise OrganCutError(f"There is no case named {name!r}. Choose from {', '.join(CASES)}.")
     if options.plots is not None:
-        if find_spec("matplotlib") is None:
-            raise OrganCutError("Plots need Matplotlib. Run `pip install matplotlib`, or leave out --plots.")
         prepare_folder(as_path(options.plots), "--plots")
 
     print("The first run after installing also compiles, which takes a minute or two.", file=sys.stderr, flush=True)

@@ -67,12 +67,9 @@ def test_a_folder_that_cannot_take_plots_is_refused_before_any_work(tmp_path, ca
     assert "it is a file. Choose another with --plots" in output.err
 
 
-def test_only_plots_need_matplotlib(tmp_path):
+def test_only_plots_load_matplotlib(tmp_path):
     script = (
-        "import sys; sys.modules['matplotlib'] = None; from organcut.cli.main import main; "
-        "print(main(['verify', 'fibre']), main(['verify', 'fibre', '--plots', 'plots']))"
+        "import sys; from organcut.cli.main import main; print(main(['verify', 'fibre']), 'matplotlib' in sys.modules)"
     )
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path, check=True)
-    assert result.stdout.split()[-2:] == ["0", "1"]
-    assert "pip install matplotlib" in result.stderr
-    assert not list(tmp_path.iterdir())
+    assert result.stdout.split()[-2:] == ["0", "False"]

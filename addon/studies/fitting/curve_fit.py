@@ -129,12 +129,13 @@ def compare_laws(
     *,
     nominal: bool = False,
     laws: Iterable[type[Law]] = USUAL_LAWS,
+    terms: int = 1,
 ) -> list[Fit]:
     """Fit several laws, and list them by `score`, the best first. A law that can't be fitted is named in a warning."""
     fits, failures = [], []
     for law in laws:
         try:
-            fits.append(fit_material(law, stretch, stress, fixed, nominal=nominal))
+            fits.append(fit_material(law, stretch, stress, fixed, nominal=nominal, terms=terms if law is Ogden else 1))
         except OrganCutError as error:
             failures.append(error)
     if not fits:

@@ -1,4 +1,4 @@
-"""Pictures of the comparisons. Importing this module needs Matplotlib."""
+"""Pictures of the comparisons. Importing this module loads Matplotlib."""
 
 from __future__ import annotations
 

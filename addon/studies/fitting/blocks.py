@@ -1,0 +1,30 @@
+"""The most usual sample for a finite element fit: a block that is clamped at both ends."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...checks import coordinates
+from ...errors import OrganCutError
+from ...geometry.surface import Surface
+from ...materials.neo_hookean import NeoHookean
+from ...model.organ import Organ
+from ...model.simulation import Simulation
+
+_QUADS = np.array([(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)])
+
+
+def clamped_block(size: ArrayLike, elements: int = 10_000) -> Simulation:
+    """A weightless block from the origin to `size`, (3,) in m, for `fit_sample`.
+
+    The hold "clamp" is glued to its face x = 0, and "grip" to the other end, which it pulls by 1 %.
+    """
+    sides = coordinates(size, "The block's size", (3,))
+    if sides.min() <= 0:
+        raise OrganCutError("A side of the block is not above zero. Give its length, width and thickness.")
+    surface = Surface(np.array(list(np.ndindex(2, 2, 2))) * sides, _QUADS[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3))
+    block = Organ(surface, NeoHookean(30e3, 0.47), elements=elements, self_contact=False)
+    block.hold(lambda points: points[:, 0] < sides[0] / 2).name = "clamp"
+    block.hold(lambda points: points[:, 0] > sides[0] / 2, (sides[0] / 100, 0, 0)).name = "grip"
+    return Simulation([block], gravity=(0, 0, 0))
