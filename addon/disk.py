@@ -30,7 +30,7 @@ def reading(path: Path) -> Iterator[None]:
     try:
         yield
     except QuestionError as error:
-        raise QuestionError(f"Can't read {path}. {error.question}", error.option, error.choices) from None
+        raise QuestionError(error.question, error.option, error.choices, f"Can't read {path}. ") from None
     except OrganCutError as error:
         raise OrganCutError(f"Can't read {path}. {error}") from None
     except MemoryError:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import bpy
 
-from . import driving, handlers, lattice_overlay, operators, panels, properties, results
+from . import driving, handlers, lattice_overlay, operators, panels, properties, research, results
 from .baking import replay
 from .baking import settings as bake_settings
 
@@ -21,6 +21,7 @@ def register() -> None:
         part.attach()
     results.register()
     driving.register()
+    research.register()
 
 
 def unregister() -> None:
@@ -28,6 +29,7 @@ def unregister() -> None:
     if not _CLASSES[0].is_registered:
         return
     handlers.forget_simulations()
+    research.unregister()
     driving.unregister()
     results.unregister()
     for part in reversed(_PARTS):

@@ -12,6 +12,7 @@ from ..errors import OrganCutError
 from ..geometry.surface import Surface
 from .lattice_edges import outer_edges
 from .mechanics.conditions import LinkedConditions, check_conditions
+from .mechanics.own_elements import volume_of
 from .mechanics.picking import LEAST_WEIGHT, naming
 from .mechanics.regions import RegionRecipe, region_values
 from .mechanics.tissue import apply_pretension, law_of, law_values, pretension_values
@@ -39,9 +40,10 @@ class Recipe:
             self.artist = Snapshot(obj)
             with np.errstate(invalid="ignore"):  # Surface reports coordinates that are not finite.
                 self.surface = Surface(self.placement.to_world(self.artist.positions), self.artist.triangles)
+            self.volume = volume_of(obj, self.artist, self.placement)
             self.material = law_of(obj.organcut, self.placement)
             self.pins = _pins_of(obj, self.artist)
-            check_conditions(obj, self.artist)
+            check_conditions(obj, self.artist, self.volume)
             self.regions = [
                 RegionRecipe(region, scene, self.artist, self.surface, self.placement)
                 for region in obj.organcut.regions
@@ -69,7 +71,7 @@ class LinkedOrgan:
         settings = obj.organcut
         with naming(obj.name):
             self.organ: Organ = Organ(
-                recipe.surface,
+                recipe.volume or recipe.surface,
                 recipe.material,
                 density=settings.density,
                 elements=settings.elements,
@@ -122,6 +124,7 @@ class LinkedOrgan:
             if (values := law_values(obj.organcut)) != self._law_values:
                 self.organ.material = law_of(obj.organcut, self.recipe.placement)
                 self._law_values = values
+            self.organ.name = obj.name
             self.organ.damping, self.organ.toughness = obj.organcut.damping, obj.organcut.toughness
             self.organ.friction, self.organ.self_contact = obj.organcut.friction, obj.organcut.self_contact
             self.conditions.apply(obj, poses)
@@ -149,7 +152,7 @@ def _solid_placement(obj: Object, scene: Scene) -> Placement:
 def _fixed_settings(obj: Object, scene: Scene) -> dict[str, object]:
     settings = obj.organcut
     return {
-        "elements": settings.elements,
+        "elements": swap.artist_mesh(obj).organcut.volume.checksum or settings.elements,
         "density": settings.density,
         "pin group": settings.pin_group,
         "regions": [region_values(region) for region in settings.regions],

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Generator
-from contextlib import closing
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
 from typing import cast
 
 import numpy as np
@@ -124,6 +124,17 @@ class Playback:
         self._note_forces()
         self._poses, self.converged, self.is_settled = poses, True, True
         self._show(scene)
+
+    @contextmanager
+    def lent(self, scene: Scene) -> Iterator[Simulation]:
+        """The simulation under the present frame's holds and loads, for a study that does not advance it."""
+        try:
+            self._catch_up(scene)
+            poses = self._read_poses(scene)
+            self._switch_tools(scene, poses | self._poses)
+            yield self._pose(scene, poses)
+        finally:
+            self._forget_unmoved()
 
     def _catch_up(self, scene: Scene) -> None:
         """Take in what has changed in the scene since the last frame."""

@@ -4,7 +4,15 @@ import math
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
 from bpy.types import Context, Material, Mesh, Object, PropertyGroup, Scene
 
 from . import quality
@@ -197,9 +205,22 @@ class OrganCutSceneSettings(PropertyGroup):
     }
 
 
+class OrganCutVolume(PropertyGroup):
+    """`mesh.organcut.volume`: the solid elements of an imported volume mesh, whose surface this mesh is"""
+
+    version: IntProperty(name="Format Version", description="Of the stored elements, or 0 if there are none")
+    count: IntProperty(name="Tetrahedra", description="How many tetrahedra are stored")
+    checksum: StringProperty(name="Checksum", description="It changes whenever the elements do")
+    data: StringProperty(name="Data", description="The nodes, elements and sets, as NumPy's .npz in Base64")
+    regions: CollectionProperty(name="Regions", description="The names of its sets of elements", type=PropertyGroup)
+
+
 class OrganCutMeshSettings(PropertyGroup):
     """`mesh.organcut`"""
 
+    volume: PointerProperty(
+        name="Own Elements", description="What is solved in place of a lattice, if anything", type=OrganCutVolume
+    )
     # On the copy and not on the object, so that it goes wherever the copy is duplicated, linked or appended.
     source: PointerProperty(
         name="Artist's Mesh", description="The untouched mesh that this simulated copy stands in for", type=Mesh
@@ -218,7 +239,7 @@ class OrganCutMeshSettings(PropertyGroup):
     )
 
 
-CLASSES = (*organ_settings.CLASSES, OrganCutObjectSettings, OrganCutMeshSettings, OrganCutSceneSettings)
+CLASSES = (*organ_settings.CLASSES, OrganCutObjectSettings, OrganCutVolume, OrganCutMeshSettings, OrganCutSceneSettings)
 
 
 def attach() -> None:

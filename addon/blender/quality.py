@@ -7,6 +7,8 @@ from collections.abc import Generator
 import bpy
 from bpy.types import Context, Object, PropertyGroup
 
+from .meshes.swap import own_element_count
+
 # The numbers are what the file stores, so they never change.
 QUALITIES = (
     ("DRAFT", "Draft", "A coarse lattice, for a quick look. It bends too little, and its wounds gape too little", 1),
@@ -40,7 +42,8 @@ def awaits_timing(obj: Object) -> bool:
     """A script that never asked for Live must not get results that depend on the clock."""
     settings = obj.organcut
     is_wanted = settings.is_property_set("quality") or not bpy.app.background
-    return bool(settings.quality == "LIVE" and not settings.is_timed and is_wanted and obj.is_editable)
+    is_open = obj.is_editable and not own_element_count(obj)
+    return bool(settings.quality == "LIVE" and not settings.is_timed and is_wanted and is_open)
 
 
 def largest_within(budget: float) -> Generator[int, float, int]:

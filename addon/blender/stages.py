@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from bpy.types import PropertyGroup, Scene
 
@@ -38,6 +38,7 @@ class Running:
 
 # The return value is a message for the user, if there is one.
 Stages = Generator[Preparing | Running, None, str | None]
+Result = TypeVar("Result")
 
 _SECONDS_PER_STAGE = 0.3
 # The laws whose kernels are loaded, each with whether it relaxes.
@@ -82,6 +83,21 @@ def settle(scene: Scene) -> Stages:
             if objects.keys() != organs or any(obj.mode != "OBJECT" for obj in objects.values()):
                 return "Stopped, because an organ was added, removed or edited"
     return "Settled"
+
+
+def paced(label: str, work: Generator[float, None, Result]) -> Generator[Preparing, None, Result]:
+    """Work that yields the share that is done, with a stage every so often."""
+    yield Preparing(label, 0.0)
+    due = time.perf_counter() + _SECONDS_PER_STAGE
+    with closing(work):
+        while True:
+            try:
+                share = next(work)
+            except StopIteration as end:
+                return end.value
+            if time.perf_counter() >= due:
+                yield Preparing(label, share)
+                due = time.perf_counter() + _SECONDS_PER_STAGE
 
 
 def run(scene: Scene, before_frame: Callable[[Scene], None] = lambda scene: None) -> Stages:

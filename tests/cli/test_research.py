@@ -38,7 +38,7 @@ def test_a_model_is_solved_and_written_for_paraview(run, tmp_path, options, stat
     report = run(f"solve cube.feb --out out --format stl {options}")
     stretch = np.sqrt(1.01) - 0.1  # from μ (λ - 1/λ) = -p
     assert number_after("Moved", report) == pytest.approx(1 - stretch, rel=1e-3)
-    assert "top: (0, 0, -100)" in report
+    assert "top surface: (0, 0, -100)" in report
     files = sorted((tmp_path / "out" / "cube_solved").glob("organ1-0*.vtu"))
     assert len(files) == states
     assert meshio.read(files[-1]).point_data["displacement"][:, 2].min() == pytest.approx(stretch - 1, rel=1e-3)

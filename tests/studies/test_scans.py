@@ -20,7 +20,8 @@ def test_a_scan_of_a_finer_run_is_aligned_and_a_bump_is_found(blocks, towards):
     top = np.linalg.norm(points - (0.03, 0.02, 0.018), axis=1).argmin()
     plain = oc.compare_scan(blocks[0], displaced(points, random))
     assert plain.passed
-    assert plain.mean < 1.5e-4
+    # The two runs differ a little. No pose but the best can fit better than the true one, with the same noise.
+    assert plain.mean <= oc.compare_scan(blocks[0], points + random.normal(0, 5e-5, points.shape), align=False).mean
     found = oc.compare_scan(blocks[0], displaced(bumped(points, normals, points[top]), random))
     assert not found.passed
     assert found.distances.max() == pytest.approx(2e-3, abs=3e-4)

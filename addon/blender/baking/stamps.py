@@ -154,7 +154,9 @@ def _mesh_sum(mesh: Mesh) -> int:
         uvs = [_bytes_sum(layer.uv, "vector", "f", 2) for layer in mesh.uv_layers]
         slots = len(mesh.materials), _bytes_sum(mesh.polygons, "material_index", "i", 1)
         weights = [(vertex.index, it.group, it.weight) for vertex in mesh.vertices for it in vertex.groups]
-        _meshes[mesh.session_uid] = _sum((shape, corners, uvs, max(slots[0], 1), slots[1], weights))
+        _meshes[mesh.session_uid] = _sum(
+            (shape, corners, uvs, max(slots[0], 1), slots[1], weights, mesh.organcut.volume.checksum)
+        )
     return _meshes[mesh.session_uid]
 
 

@@ -7,16 +7,18 @@ travel in m, a force in N, or a pressure in Pa and two zeros.
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 from bpy.types import Object, PropertyGroup, Scene
 
 from ...arrays import Flags, Floats
 from ...errors import OrganCutError
+from ...geometry.volume import VolumeMesh
 from ..meshes.snapshot import Snapshot
 from ..placement import Placement, rotation_in
 from ..units import KILOPASCAL, metres_per_unit
+from .own_elements import set_behind
 from .picking import check_in_scene, naming, picked_by
 
 if TYPE_CHECKING:
@@ -34,18 +36,19 @@ class _Form(NamedTuple):
     kind: str
     group: str
     axes: str
+    follows: bool = True
 
 
 class _Link(NamedTuple):
     form: _Form
-    member: Hold | Load | Pressure
+    member: Hold | Load | NodalLoad | Pressure
     centre: Floats  # (3,), of its vertices, in the object's coordinates
 
 
-def check_conditions(obj: Object, artist: Snapshot) -> None:
+def check_conditions(obj: Object, artist: Snapshot, volume: VolumeMesh | None) -> None:
     for condition in obj.organcut.conditions:
         if condition.is_on:
-            _picked(condition, artist)
+            _picked(condition, artist, volume)
 
 
 class LinkedConditions:
@@ -74,10 +77,10 @@ class LinkedConditions:
             if link is not None:
                 spare = [other for other in spare if other is not link]
             elif condition.is_on:
-                link = self._link(form, _picked(condition, self._artist))
+                link = self._link(form, _picked(condition, self._artist, self._organ.volume_mesh))
             else:  # A keyframe may switch it on within the frame. Until then, a fault in it does no harm.
                 with suppress(OrganCutError):
-                    link = self._link(form, _picked(condition, self._artist))
+                    link = self._link(form, _picked(condition, self._artist, self._organ.volume_mesh))
             links.append(link)
         changed = [id(link) for link in links] != [id(link) for link in self._links]
         self._links = links
@@ -98,7 +101,7 @@ class LinkedConditions:
     def apply(self, obj: Object, poses: Floats) -> None:
         """Say what acts during the next step or Settle. The rotations may be blends of two."""
         from ...model.hold import Hold, Support
-        from ...model.loads import Load
+        from ...model.loads import Pressure
 
         holds: list[Hold] = []
         loads: list[Load | NodalLoad | Pressure] = []
@@ -115,10 +118,10 @@ class LinkedConditions:
                 if isinstance(member, Support) and condition is not None:
                     member.stiffness = condition.spring_stiffness
                 continue
-            if isinstance(member, Load):
-                member.force = pose[3]
-            else:
+            if isinstance(member, Pressure):
                 member.pressure = pose[3, 0]
+            else:
+                member.force = pose[3]
             loads.append(member)
         self._organ.holds[:], self._organ.loads[:] = holds, loads
 
@@ -133,12 +136,19 @@ class LinkedConditions:
         if self._pins is not None:
             self._reactions[None] = self._pins.member.reaction
 
-    def _link(self, form: _Form, picked: Flags) -> _Link:
-        organ, centre = self._organ, self._artist.positions[picked].mean(axis=0)
+    def _link(self, form: _Form, picked: Flags | str) -> _Link:
+        organ = self._organ
+        if isinstance(picked, str):
+            volume = cast(VolumeMesh, organ.volume_mesh)
+            centre = self._rest.to_local(volume.nodes[volume.nodes_in(picked)].mean(axis=0))
+        else:
+            centre = self._artist.positions[picked].mean(axis=0)
+        if form.kind == "NODAL":
+            return _Link(form, organ.load_nodes(form.group, (0, 0, 0)), centre)
         if form.kind == "FORCE":
             return _Link(form, organ.load(picked, (0, 0, 0)), centre)
         if form.kind == "PRESSURE":
-            return _Link(form, organ.press(picked, 0.0), centre)
+            return _Link(form, organ.press(picked, 0.0, form.follows), centre)
         hold = organ.hold(picked, axes=form.axes) if form.kind == "HOLD" else organ.support(picked, 1.0, axes=form.axes)
         hold.pivot = self._rest.to_world(centre)
         return _Link(form, hold, centre)
@@ -148,7 +158,7 @@ class LinkedConditions:
             return np.vstack([np.eye(3), (condition.pressure * KILOPASCAL, 0, 0)])
         follows = condition.target is not None
         pose = self._carried(link, *(_followed(condition, scene) if follows else (own.linear, own.origin)))
-        if link.form.kind == "FORCE":
+        if link.form.kind in ("FORCE", "NODAL"):
             pose[3] = pose[:3] @ condition.force if follows else condition.force
         else:
             pose[:3] = np.array(condition.rotation.to_matrix()) @ pose[:3]
@@ -165,13 +175,22 @@ class LinkedConditions:
 
 def _form_of(condition: PropertyGroup) -> _Form:
     axes = "".join(axis for axis, held in zip("xyz", condition.axes, strict=True) if held)
-    return _Form(condition.kind, condition.vertex_group, axes if condition.kind in _HOLDING else "")
+    follows = condition.kind != "PRESSURE" or condition.follows_surface
+    return _Form(condition.kind, condition.vertex_group, axes if condition.kind in _HOLDING else "", follows)
 
 
-def _picked(condition: PropertyGroup, artist: Snapshot) -> Flags:
+def _picked(condition: PropertyGroup, artist: Snapshot, volume: VolumeMesh | None) -> Flags | str:
+    """Vertices, or the name of a set of the volume mesh."""
     with naming(condition.name):
         if condition.kind in _HOLDING and not any(condition.axes):
             raise OrganCutError("It holds along no axis. Turn on X, Y or Z, or switch it off.")
+        if (name := set_behind(volume, artist, condition.vertex_group)) and volume and len(volume.nodes_in(name)):
+            return name
+        if condition.kind == "NODAL":
+            raise OrganCutError(
+                "A force on each node needs a set of an imported volume mesh, with its vertex group unchanged. Choose "
+                "one, or make it a Force."
+            )
         return picked_by(artist, condition.vertex_group, needs_faces=condition.kind != "HOLD")
 
 

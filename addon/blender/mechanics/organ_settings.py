@@ -22,10 +22,12 @@ CONDITION_KINDS = (
     ("SUPPORT", "Elastic Support", "Tie the faces to their place by springs", "RIGID_BODY_CONSTRAINT", 1),
     ("FORCE", "Force", "Spread a force of fixed direction over the faces", "FORCE_FORCE", 2),
     ("PRESSURE", "Pressure", "Push square to the faces, however they turn and stretch", "MOD_SHRINKWRAP", 3),
+    ("NODAL", "Force on Each Node", "The same force on each node of a set of an imported volume mesh", "VERTEXSEL", 4),
 )
 REGION_SHAPES = (
     ("OBJECT", "Inside an Object", "What another mesh encloses, such as a tumour", "MESH_UVSPHERE", 0),
     ("SHELL", "Under the Surface", "A layer of some depth, such as skin or the shell of a bone", "MOD_SOLIDIFY", 1),
+    ("ELEMENTS", "Set of Elements", "A region of an imported volume mesh", "MESH_ICOSPHERE", 2),
 )
 _PRETENSION_WAYS = (
     ("SURFACE", "Along the Surface", "A taut capsule, so that a cut gapes whichever way it runs", 0),
@@ -66,6 +68,7 @@ class OrganCutRegion(_FixedTissue, PropertyGroup):
     vertex_group: StringProperty(
         name="Vertex Group", description="The faces that the layer lies under. With none, it is the whole surface"
     )
+    element_set: StringProperty(name="Set of Elements", description="The region of the volume mesh that it fills")
     depth: FloatProperty(
         name="Depth",
         description="How far below the surface the layer reaches",
@@ -123,6 +126,12 @@ class OrganCutCondition(PropertyGroup):
         description="In kPa. Above zero it pushes on the surface, and below zero it sucks. 100 mmHg is 13.3 kPa",
         default=1.0,
         step=10,
+    )
+    follows_surface: BoolProperty(
+        name="Follows the Surface",
+        description="The pressure turns and grows with the faces. Without this, it acts as on the rest shape",
+        default=True,
+        options=set(),
     )
     target: PointerProperty(
         name="Follow",

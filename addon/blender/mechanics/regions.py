@@ -28,7 +28,7 @@ def region_values(region: PropertyGroup) -> tuple[object, ...]:
     if region.shape == "OBJECT":
         place: object = region.enclosure and region.enclosure.session_uid
     else:
-        place = (region.vertex_group, region.depth)
+        place = region.element_set if region.shape == "ELEMENTS" else (region.vertex_group, region.depth)
     return place, law_values(region), region.density
 
 
@@ -41,9 +41,14 @@ class RegionRecipe:
         self._name, self._density = region.name, region.density
         self._depth = region.depth * metres_per_unit(scene) if region.shape == "SHELL" else None
         self._picked: Flags | None = None
+        self._set: str | None = region.element_set if region.shape == "ELEMENTS" else None
         with naming(region.name):
             self._law = law_of(region, placement)
-            self._surface = _enclosure_of(region, scene) if self._depth is None else skin
+            self._surface = _enclosure_of(region, scene) if region.shape == "OBJECT" else skin
+            if self._set is not None and self._set not in region.id_data.data.organcut.volume.regions:
+                raise OrganCutError(
+                    "It names no set of elements of an imported volume mesh. Choose one, or another shape."
+                )
             if self._depth is not None and region.vertex_group:
                 self._picked = picked_by(artist, region.vertex_group, needs_faces=True)
 
@@ -58,6 +63,9 @@ class RegionRecipe:
         from ...model.regions import inside, near
 
         with naming(self._name):
+            if self._set is not None:
+                organ.fill(self._set, self._law, self._density)
+                return
             where = inside(self._surface) if self._depth is None else near(self._surface, self._depth, self._picked)
             try:
                 organ.fill(where, self._law, self._density)

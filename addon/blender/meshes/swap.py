@@ -24,6 +24,11 @@ def artist_mesh(obj: Object) -> Mesh:
     return obj.data.organcut.source if shows_copy(obj) else obj.data
 
 
+def own_element_count(obj: Object) -> int:
+    """Of an imported volume mesh, or 0 for an organ that is solved on a lattice."""
+    return int(artist_mesh(obj).organcut.volume.count)
+
+
 def show_copy(obj: Object, start_frame: int) -> None:
     """Give the object a fresh copy of the artist's mesh. Its linked duplicates keep what they have."""
     restore(obj)
@@ -33,6 +38,7 @@ def show_copy(obj: Object, start_frame: int) -> None:
     copy.use_fake_user = False
     copy.organcut.source = source
     copy.organcut.start_frame = start_frame
+    copy.organcut.property_unset("volume")  # It would not fit what is made from the copy.
     # Generated texture coordinates would otherwise be stretched to each frame's bounding box.
     location, size = source.texspace_location.copy(), source.texspace_size.copy()
     copy.use_auto_texspace = False

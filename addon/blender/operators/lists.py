@@ -77,8 +77,15 @@ class ORGANCUT_OT_add_region(_OrganOperator):
 
     def perform(self, context: Context) -> None:
         obj = organ_in_hand(context)
-        region = lists.add_item(obj, "regions", "Inclusion" if self.shape == "OBJECT" else "Layer")
+        region = lists.add_item(
+            obj, "regions", {"OBJECT": "Inclusion", "SHELL": "Layer", "ELEMENTS": "Part"}[self.shape]
+        )
         region.shape, region.density = self.shape, obj.organcut.density
+        if self.shape == "ELEMENTS":
+            used = {other.element_set for other in obj.organcut.regions}
+            names = [it.name for it in swap.artist_mesh(obj).organcut.volume.regions if it.name not in used]
+            region.element_set = names[0] if names else ""
+            return
         if self.shape == "SHELL":
             region.vertex_group = _group_for(obj, region.name)
             region.depth = float(f"{0.1 * min(obj.dimensions):.2g}")

@@ -16,7 +16,7 @@ from ..units import length_in_metres, world_bounds
 from .base import IdleOperator, enter_object_mode
 
 SUFFIXES = (".obj", ".stl", ".ply", ".off", ".gltf", ".glb", ".wrl", ".vrml", ".wrz")
-_UNITS = (
+FILE_UNITS = (
     ("GUESS", "Guess", "The unit that gives it the size of an organ"),
     *((unit, name, f"The file is in {name.lower()}") for unit, name in UNIT_NAMES.items()),
 )
@@ -40,7 +40,7 @@ class ORGANCUT_OT_import_organ(IdleOperator):
     directory: StringProperty(subtype="DIR_PATH", options=_PASSING)
     files: CollectionProperty(type=OperatorFileListElement, options=_PASSING)
     filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in SUFFIXES), options=_PASSING)
-    unit: EnumProperty(name="Unit", description="Of the file's coordinates", items=_UNITS, options={"SKIP_SAVE"})
+    unit: EnumProperty(name="Unit", description="Of the file's coordinates", items=FILE_UNITS, options={"SKIP_SAVE"})
     centre: BoolProperty(
         name="At 3D Cursor",
         description="Without this it keeps its place, so that organs from one scan fit together",
@@ -71,7 +71,7 @@ class ORGANCUT_OT_import_organ(IdleOperator):
         self.report(
             {"INFO"}, f'"{obj.name}" is {length:,.0f} mm long. It was read in {UNIT_NAMES[unit].lower()}{guess}'
         )
-        _show(self, context, obj)
+        show_new_organ(self, context, obj)
 
 
 class ORGANCUT_FH_import_organ(FileHandler):
@@ -96,7 +96,7 @@ class ORGANCUT_OT_add_organ(IdleOperator):
         from ..preparing.catalogue import add_organ
 
         enter_object_mode(context)
-        _show(self, context, add_organ(context, self.kind))
+        show_new_organ(self, context, add_organ(context, self.kind))
 
 
 class ORGANCUT_OT_open_sample(IdleOperator):
@@ -135,7 +135,7 @@ class ORGANCUT_OT_add_studio(IdleOperator):
         studio.look_through_camera(context.scene, filter(None, [context.screen]))
 
 
-def _show(operator: IdleOperator, context: Context, obj: Object) -> None:
+def show_new_organ(operator: IdleOperator, context: Context, obj: Object) -> None:
     bring_into_view(context, obj)
     low, high = world_bounds(obj)
     for other in context.visible_objects:

@@ -73,7 +73,8 @@ def draw_reaction(layout: UILayout, context: Context, title: str, force: list[fl
 def _draw_values(layout: UILayout, condition: PropertyGroup) -> None:
     if condition.kind == "PRESSURE":
         layout.prop(condition, "pressure")
-    elif condition.kind == "FORCE":
+        layout.prop(condition, "follows_surface")
+    elif condition.kind in ("FORCE", "NODAL"):
         labelled(layout, condition, "force")
     else:
         row = layout.row(align=True)
@@ -88,7 +89,7 @@ def _draw_motion(layout: UILayout, condition: PropertyGroup) -> None:
     body = folded(layout, "condition_motion", "Turn and Follow")
     if body is None:
         return
-    if condition.kind != "FORCE":
+    if condition.kind in ("HOLD", "SUPPORT"):
         labelled(body, condition, "rotation")
     labelled(body, condition, "target")
     if condition.target is not None:

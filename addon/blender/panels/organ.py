@@ -5,6 +5,7 @@ from __future__ import annotations
 from bpy.types import Context, Object, UILayout
 
 from .. import advice, playbacks, quality, tool_advice
+from ..meshes.swap import own_element_count
 from ..roles import organ_in_hand
 from ..units import mass_text
 from .base import OrganPanel, SidebarPanel, labelled, paragraph
@@ -39,7 +40,8 @@ class ORGANCUT_PT_advanced(OrganPanel):
 
     def draw(self, context: Context) -> None:
         settings = organ_in_hand(context).organcut
-        self.layout.prop(settings, "elements")
+        if not own_element_count(settings.id_data):
+            self.layout.prop(settings, "elements")
         labelled(self.layout, settings, "wound_material")
         self.layout.operator("organcut.use_tissue_shader", icon="MATERIAL")
 
@@ -59,11 +61,15 @@ def _draw_pins(layout: UILayout, context: Context, obj: Object) -> None:
 
 def _draw_lattice(layout: UILayout, context: Context, obj: Object) -> None:
     column = layout.column(align=True)
-    count = "timed at the next run" if quality.awaits_timing(obj) else f"{obj.organcut.elements:,} elements"
-    column.label(text=f"Quality: {count}")
-    row = column.row(align=True)
-    for choice in ("DRAFT", "LIVE", "FINAL"):
-        row.prop_enum(obj.organcut, "quality", choice)
+    if own := own_element_count(obj):
+        column.label(text=f"{own:,} elements of its own")
+        column.operator("organcut.use_lattice", icon="MESH_GRID")
+    else:
+        count = "timed at the next run" if quality.awaits_timing(obj) else f"{obj.organcut.elements:,} elements"
+        column.label(text=f"Quality: {count}")
+        row = column.row(align=True)
+        for choice in ("DRAFT", "LIVE", "FINAL"):
+            row.prop_enum(obj.organcut, "quality", choice)
     column.operator("organcut.tetrahedralize", icon="MESH_ICOSPHERE")
     linked = playbacks.linked_organ(context.scene, obj)
     if linked is None:

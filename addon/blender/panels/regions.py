@@ -5,6 +5,7 @@ from __future__ import annotations
 from bpy.types import Context, Object, PropertyGroup, UILayout, UIList
 
 from ..mechanics.lists import active_item
+from ..meshes.swap import artist_mesh
 from ..roles import organ_in_hand
 from .base import OrganPanel, labelled, paragraph
 from .tissue import draw_tissue
@@ -48,6 +49,9 @@ def _draw_place(layout: UILayout, context: Context, obj: Object, region: Propert
     layout.prop(region, "shape", text="")
     if region.shape == "OBJECT":
         labelled(layout, region, "enclosure")
+        return
+    if region.shape == "ELEMENTS":
+        layout.prop_search(region, "element_set", artist_mesh(obj).organcut.volume, "regions", text="")
         return
     column = layout.column(align=True)
     column.prop_search(region, "vertex_group", obj, "vertex_groups", text="")

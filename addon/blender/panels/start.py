@@ -43,6 +43,7 @@ def _draw_ways(layout: UILayout, is_first: bool) -> None:
     column = layout.column(align=True)
     column.scale_y = 1.2 if is_first else 1.0
     column.operator("organcut.import_organ", icon="IMPORT")
+    column.operator("organcut.import_model", icon="MESH_ICOSPHERE")
     column.operator_menu_enum("organcut.add_organ", "kind", text="Add Organ", icon="ADD")
     layout.label(text="Sample scenes:")
     column = layout.column(align=True)

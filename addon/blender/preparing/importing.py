@@ -47,15 +47,15 @@ def import_organ(
         mesh = _by_blender(context, paths, name)
         mesh.transform(Matrix.Scale(scale, 4) @ Matrix.Translation(-Vector(middle)), shape_keys=True)
     else:
-        mesh = _mesh_of(replace(parts, points=(parts.points - middle) * scale), name)
+        mesh = mesh_of(replace(parts, points=(parts.points - middle) * scale), name)
     obj = link(context, mesh)
     if not centre:
         obj.location = middle * scale
-    make_tissue(context, obj, _preset_named_in(name.lower()))
+    make_tissue(context, obj, preset_named_in(name.lower()))
     return obj, unit
 
 
-def _preset_named_in(name: str) -> str | None:
+def preset_named_in(name: str) -> str | None:
     names = {key: (key, *_OTHER_NAMES.get(key, ())) for key in PRESETS if key != "fat"}
     return next((key for key, words in names.items() if any(word in name for word in words)), None)
 
@@ -66,7 +66,7 @@ def _upright(polygons: Polygons, path: Path) -> Polygons:
     return replace(polygons, points=polygons.points[:, [0, 2, 1]] * (1, -1, 1))
 
 
-def _mesh_of(polygons: Polygons, name: str) -> Mesh:
+def mesh_of(polygons: Polygons, name: str) -> Mesh:
     mesh = bpy.data.meshes.new(name)
     write_polygons(mesh, polygons.points, polygons.sizes, polygons.corners)
     if polygons.uv is not None:

@@ -27,6 +27,7 @@ _ROLES = (
     ("SECTION", "Section", "Shows the inside of the organs at the plane", 3),
     ("LEGEND", "Legend", "A part of the legend in front of the camera", 4),
     ("CURVES", "Curves", "Carries the recording as keyframes", 5),
+    ("SCAN", "Scan", "Shows how far a scan lies from an organ", 6),
 )
 _MAPS = (
     ("NONE", "No Map", "Show the organs with their own materials", 0),

@@ -49,8 +49,8 @@ def checking_finer(simulation: Simulation, most_elements: int = MOST_ELEMENTS) -
     count = sum(organ.element_count for organ in twin.organs)
     if 2 * count > most_elements:
         raise OrganCutError(
-            f"The lattice has {count:,} elements, and a finer one would pass the limit of {most_elements:,}. Raise that "
-            "limit, or compare with a run on fewer elements."
+            f"The lattice has {count:,} elements, and a finer one would pass the limit of {most_elements:,}. "
+            "Raise that limit, or compare with a run on fewer elements."
         )
     random = np.random.default_rng(0)
     lattices = [organ.body.lattice for organ in twin.organs]

@@ -36,7 +36,7 @@ def add_organ(page: Page, label: str, organ: Organ) -> None:
         "Size at rest": " × ".join(f"{side:.4g}" for side in 1e3 * np.ptp(rest.vertices, axis=0)) + " mm",
         "Surface": f"{len(rest.faces):,} triangles",
         "Lattice": f"{organ.element_count:,} tetrahedra on {len(organ.lattice_mesh()[0]):,} nodes, from {kind}",
-        "Before cuts and refinement": f"{organ.body.lattice.first_count:,}, in cells of {1e3 * organ.element_size:.3g} mm",
+        "Before refinement": f"{organ.body.lattice.first_count:,}, in cells of {1e3 * organ.element_size:.3g} mm",
         "Mass": f"{organ.mass:.5g} kg, in {len(organ.piece_masses)} piece{'s' * (len(organ.piece_masses) > 1)}",
     }
     if rest.cut_faces.any():
@@ -61,7 +61,8 @@ def add_solver(page: Page, simulation: Simulation) -> None:
     facts = {
         "Elements": "linear tetrahedra, with the change of volume averaged at the nodes; cuts by copying elements",
         "Method": "Newton's, with a line search and two-level conjugate gradients",
-        "Equilibrium": f"to {statics.ACCURACY:g} of the strain, in up to {statics.MOST_ITERATIONS} iterations a load step",
+        "Equilibrium": f"to {statics.ACCURACY:g} of the strain, in up to "
+        f"{statics.MOST_ITERATIONS} iterations a load step",
         "Time steps": f"backward Euler, to {dynamics.ACCURACY:g} of a step's motion, in up to "
         f"{dynamics.MOST_ITERATIONS} iterations",
         "Gravity": f"{numbers(simulation.gravity)} m/s²",

@@ -69,8 +69,9 @@ def writing_report(
     disk.check_writable(file)
     page = Page(str(title))
     page.paragraph(
-        f"OrganCut {__version__}, on {datetime.now(UTC):%Y-%m-%d at %H:%M} UTC, with Python {platform.python_version()}, "
-        f"NumPy {np.__version__}, SciPy {scipy.__version__} and Numba {numba.__version__}. OrganCut is no medical device."
+        f"OrganCut {__version__}, on {datetime.now(UTC):%Y-%m-%d at %H:%M} UTC, with Python "
+        f"{platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__} and Numba "
+        f"{numba.__version__}. OrganCut is no medical device."
     )
     known = {note for organ in simulation.organs if organ.volume_mesh for note in organ.volume_mesh.notes}
     page.warnings(note for note in getattr(simulation, "notes", ()) if note not in known)

@@ -1,0 +1,114 @@
+"""Bring in a volume mesh, an FEBio model or a preset."""
+
+import bpy
+from bpy.props import EnumProperty
+from bpy.types import Context, FileHandler, Menu
+
+from .. import playbacks
+from ..meshes import swap
+from ..operators.base import IdleOperator, enter_object_mode
+from ..operators.start import FILE_UNITS, show_new_organ
+from ..roles import organ_in_hand
+from .browsing import Opening, file_properties, path_of
+
+SUFFIXES = (".feb", ".msh", ".vtk", ".vtu", ".node", ".ele", ".inp")
+SYSTEMS = ("SI", "mm-N-s", "mm-kg-s", "mm-g-s", "mm-mg-s", "um-nN-s", "CGS")
+_SYSTEMS = (
+    ("FILE", "As in the File", "The system that the file names. If it names none, its numbers are taken as SI"),
+    *((name, name, f"The file is in FEBio's system {name}") for name in SYSTEMS),
+)
+
+
+def no_organ_to_change(context: Context) -> str | None:
+    obj = organ_in_hand(context)
+    if obj is None:
+        return "Select an organ"
+    return IdleOperator.obstacle(context) if obj.is_editable else "The organ is linked. Make it local first"
+
+
+class ORGANCUT_OT_import_model(Opening):
+    """Read an FEBio model, or a Gmsh, VTK, VTU, TetGen or Abaqus mesh, as an organ that is solved on its own elements"""
+
+    bl_idname = "organcut.import_model"
+    bl_label = "Import Model"
+
+    __annotations__ = file_properties("The model or the volume mesh", *SUFFIXES, saves=False) | {
+        "unit": EnumProperty(name="Unit", description="Of a volume mesh", items=FILE_UNITS, options={"SKIP_SAVE"}),
+        "units": EnumProperty(name="FEBio", description="The system of units", items=_SYSTEMS, options={"SKIP_SAVE"}),
+    }
+
+    def perform(self, context: Context) -> None:
+        from .importing import import_febio, import_volume
+
+        path = path_of(self.filepath)
+        enter_object_mode(context)
+        if path.suffix.lower() == ".feb":
+            obj, notes = import_febio(context, path, "" if self.units == "FILE" else self.units)
+        else:
+            obj, notes = import_volume(context, path, "" if self.unit == "GUESS" else self.unit)
+        text = f'"{obj.name}" has {swap.own_element_count(obj):,} tetrahedra. {" ".join(notes)}'
+        context.scene.organcut.note = context.scene.organcut.note or text
+        self.report({"INFO"}, text)
+        show_new_organ(self, context, obj)
+
+
+class ORGANCUT_FH_import_model(FileHandler):
+    bl_label = "Import as Model"
+    bl_import_operator = ORGANCUT_OT_import_model.bl_idname
+    bl_file_extensions = ";".join(SUFFIXES)
+
+    @classmethod
+    def poll_drop(cls, context: Context) -> bool:
+        return bool(context.area and context.area.type == "VIEW_3D")
+
+
+class ORGANCUT_OT_use_lattice(IdleOperator):
+    """Forget the imported elements, and fill the surface with a lattice as for any mesh. This resets the simulation"""
+
+    bl_idname = "organcut.use_lattice"
+    bl_label = "Use a Lattice Instead"
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        if reason := no_organ_to_change(context):
+            return reason
+        return None if swap.own_element_count(organ_in_hand(context)) else "The organ has no elements of its own"
+
+    def perform(self, context: Context) -> None:
+        enter_object_mode(context)
+        playbacks.reset(context.scene)
+        organ_in_hand(context).data.organcut.property_unset("volume")
+
+
+class ORGANCUT_OT_load_preset(Opening):
+    """Give the organ the tissue in a preset file, such as one that a fit has saved"""
+
+    bl_idname = "organcut.load_preset"
+    bl_label = "Load Preset"
+
+    __annotations__ = file_properties("The preset", ".toml", saves=False)
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str | None:
+        return no_organ_to_change(context)
+
+    def perform(self, context: Context) -> None:
+        from ...files.preset_files import read_preset
+        from .tissues import put_into
+
+        put_into(organ_in_hand(context).organcut, read_preset(path_of(self.filepath)))
+
+
+CLASSES = (ORGANCUT_OT_import_model, ORGANCUT_FH_import_model, ORGANCUT_OT_use_lattice, ORGANCUT_OT_load_preset)
+
+
+def _in_import_menu(menu: Menu, _context: Context) -> None:
+    menu.layout.operator(ORGANCUT_OT_import_model.bl_idname, text="FEBio Model or Volume Mesh (OrganCut)")
+
+
+def attach() -> None:
+    bpy.types.TOPBAR_MT_file_import.append(_in_import_menu)
+
+
+def detach() -> None:
+    bpy.types.TOPBAR_MT_file_import.remove(_in_import_menu)
