@@ -11,14 +11,14 @@ from pathlib import Path
 import pytest
 
 from devkit import extension
-from devkit.project import THIS_PYTHON, DevError
+from devkit.project import ROOT, THIS_PYTHON, DevError
 from devkit.targets import Target, this_platform
 from devkit.wheels import wheels_for
 
 pytest.importorskip("bpy")
 
 PYTHON = Path(sys.executable)
-BUNDLED = {"llvmlite", "numba", "pygame_ce", "scipy", "trimesh"}
+BUNDLED = {"llvmlite", "matplotlib", "meshio", "numba", "pygame_ce", "scipy", "trimesh"}
 INSTALL = """
 import importlib, sys, time
 import bpy
@@ -26,7 +26,7 @@ import bpy
 bpy.ops.extensions.package_install_files(filepath=sys.argv[1], repo="user_default", enable_on_install=True)
 name = "bl_ext.user_default.organcut"
 try:
-    print("heavy:", sorted({"numba", "pygame", "scipy", "trimesh"} & set(sys.modules)))
+    print("heavy:", sorted({"matplotlib", "meshio", "numba", "pygame", "scipy", "trimesh"} & set(sys.modules)))
     print("operator:", "make_organ" in dir(bpy.ops.organcut))
     package = sys.modules[name]
     package.write_surface("triangle.glb", package.Surface([(0, 0, 0), (2, 0, 0), (0, 3, 0)], [(0, 1, 2)]))
@@ -36,7 +36,7 @@ try:
     while not service.poll() and not service.has_answered:
         time.sleep(0.01)
     print("joysticks:", service.problem or "read", "pygame" in sys.modules)
-    for library in ("numba", "llvmlite", "pygame", "scipy", "trimesh"):
+    for library in ("numba", "llvmlite", "matplotlib.figure", "meshio", "pygame", "scipy", "trimesh"):
         print("from:", importlib.import_module(library).__file__)
 finally:
     bpy.ops.preferences.addon_disable(module=name)
@@ -74,7 +74,12 @@ def test_the_zip_lists_the_wheels_that_it_carries_and_numpy_is_not_one(archive, 
         names, manifest = contents.namelist(), tomllib.loads(contents.read("blender_manifest.toml").decode())
     wheels = {name for name in names if name.endswith(".whl")}
     assert {path.removeprefix("./") for path in manifest["wheels"]} == wheels
-    assert {Path(name).name.split("-")[0] for name in wheels} == BUNDLED
+    carried = {Path(name).name.split("-")[0].replace("_", "-").lower() for name in wheels}
+    pinned = {
+        line.partition("==")[0] for pins in (ROOT / "tools" / "pins").iterdir() for line in pins.read_text().split()
+    }
+    assert {name.replace("_", "-") for name in BUNDLED} <= carried <= pinned
+    assert "numpy" not in carried
     assert manifest["platforms"] == [target.platform]
     assert {"__init__.py", "LICENSE"} <= set(names)
     assert not [name for name in names if "__pycache__" in name]

@@ -27,7 +27,7 @@ def no_organ_to_change(context: Context) -> str | None:
 
 
 class ORGANCUT_OT_import_model(Opening):
-    """Read an FEBio model, or a Gmsh, VTK, VTU, TetGen or Abaqus mesh, as an organ that is solved on its own elements"""
+    """Read an FEBio model, or a Gmsh, VTK, VTU, TetGen or Abaqus mesh, as an organ with its own elements"""
 
     bl_idname = "organcut.import_model"
     bl_label = "Import Model"

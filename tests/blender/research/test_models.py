@@ -6,6 +6,7 @@ import bpy
 import meshio
 import numpy as np
 import pytest
+import trimesh
 from blender.scenes import add_hanging_block, add_stroke, step, world_positions, wound_area
 from mathutils import Matrix
 
@@ -164,9 +165,11 @@ def test_the_frames_and_the_cut_surface_are_written(tmp_path, scene):
     bpy.ops.organcut.export_series(filepath=str(tmp_path / "run.pvd"))
     assert f'timestep="{3 / 24:.3f}' in (tmp_path / "run.pvd").read_text().replace("0.12499", "0.125")
     bpy.ops.organcut.export_surface(filepath=str(tmp_path / "cut.ply"), unit="mm")
-    written = meshio.read(tmp_path / "cut.ply")
-    assert written.points / 1e3 == pytest.approx(world_positions(block), abs=1e-6)
-    assert written.cell_data["wound"][0].any()
+    written = trimesh.load(tmp_path / "cut.ply", process=False)
+    assert np.array(written.vertices) / 1e3 == pytest.approx(world_positions(block), abs=1e-6)
+    assert written.area_faces @ written.metadata["_ply_raw"]["face"]["data"]["wound"] == pytest.approx(
+        1e6 * wound_area(block), rel=0.05
+    )
 
 
 def test_a_name_like_markup_or_a_formula_stays_text(tmp_path, scene):
