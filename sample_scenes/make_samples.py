@@ -1,6 +1,6 @@
 """Write the sample scenes, and render each at its best frame if a folder for pictures is given.
 
-    python sample_scenes/make_samples.py sample_scenes [--pictures FOLDER] [--only NAME ...]
+    python sample_scenes/make_samples.py sample_scenes [--pictures FOLDER] [--sheet docs/images/samples.jpg] [--only NAME]
 
 Run it with bpy 4.3, the oldest that is supported: a file that a later Blender saved may not open there.
 """
@@ -13,6 +13,7 @@ from pathlib import Path
 import bpy
 import mechanics
 import surgery
+from pictures import save_as_jpeg
 
 import organcut
 from organcut.blender.samples import SAMPLES
@@ -44,6 +45,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Write the sample scenes.")
     parser.add_argument("folder", type=Path)
     parser.add_argument("--pictures", type=Path, help="also render each to this folder")
+    parser.add_argument("--sheet", type=Path, help="a JPEG of all the pictures in that folder")
     parser.add_argument("--only", nargs="+", choices=names, default=names)
     options = parser.parse_args()
     try:
@@ -51,6 +53,9 @@ def main() -> None:
             frame = make(name, options.folder.resolve())
             if options.pictures:
                 render(frame, options.pictures.resolve() / f"{name}.png", 50)
+        if options.pictures and options.sheet:
+            tiles = [options.pictures.resolve() / f"{name}.png" for name in names]
+            save_as_jpeg([tiles[row : row + 2] for row in range(0, len(tiles), 2)], options.sheet.resolve())
     finally:
         organcut.unregister()  # Some versions of bpy hang at exit otherwise.
 

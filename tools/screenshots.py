@@ -11,7 +11,7 @@ from pathlib import Path
 
 from PIL import Image
 
-MANUAL = ("start", "check", "baking", "student", "researcher")
+MANUAL = ("start", "check", "baking", "student", "researcher", "scan-3")
 
 
 def read_screen(path: Path) -> Image.Image:
@@ -30,7 +30,7 @@ def main() -> None:
     for name in MANUAL:
         screen = read_screen(options.folder / f"{name}.xwd")
         viewport = screen.crop((0, 0, round(0.822 * screen.width), screen.height))
-        viewport.save(options.images / f"screen-{name}.jpg", quality=80)
+        viewport.save(options.images / f"screen-{name.partition('-')[0]}.jpg", quality=80)
     Image.open(max(options.folder.glob("kidney-*.png"))).convert("RGB").save(options.images / "kidney.jpg", quality=88)
 
 

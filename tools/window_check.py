@@ -2,7 +2,7 @@
 
     blender --enable-event-simulate -p 0 0 1440 900 --python tools/window_check.py -- FOLDER [ORGAN.glb] [--only PART]
 
-The parts are mouse, joystick and cutting; and artist, student and panels.
+The parts are mouse, joystick and cutting; and artist, student, researcher and panels.
 If FOLDER holds a virtual screen (Xvfb's -fbdir), a copy of it is left there at each stage, as an XWD file.
 The exit status is 0 if every check passed.
 """
@@ -18,12 +18,17 @@ import bpy
 
 sys.path.insert(0, str(Path(__file__).resolve().parent))  # Blender does not look beside a script.
 
-from window_checks import artist, cutting, joystick, mouse, sidebar
+from window_checks import artist, cutting, joystick, mouse, researcher, sidebar
 from window_checks.user import OPTIONS, Steps, open_sidebar, shot
 
 PARTS = {"cutting": cutting.check, "mouse": mouse.check, "joystick": joystick.check}
 # These follow the manual, and run only when they are named. The artist's needs kidney_hra.glb, and comes first.
-MANUAL = {"artist": artist.check, "student": sidebar.check_student, "panels": sidebar.check_panels}
+MANUAL = {
+    "artist": artist.check,
+    "student": sidebar.check_student,
+    "researcher": researcher.check,
+    "panels": sidebar.check_panels,
+}
 
 
 def check() -> Steps:

@@ -8,7 +8,12 @@ from . import driving, handlers, lattice_overlay, operators, panels, properties,
 from .baking import replay
 from .baking import settings as bake_settings
 
-_CLASSES = (*properties.CLASSES, bake_settings.OrganCutBakeSettings, *operators.CLASSES, *panels.CLASSES)
+_CLASSES: tuple[type[bpy.types.bpy_struct], ...] = (
+    *properties.CLASSES,
+    bake_settings.OrganCutBakeSettings,
+    *operators.CLASSES,
+    *panels.CLASSES,
+)
 _PARTS = (properties, bake_settings, handlers, replay, lattice_overlay, operators, panels)
 
 

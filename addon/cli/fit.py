@@ -103,14 +103,14 @@ def _fit_curve(options: argparse.Namespace, source: Path, fixed: dict[str, float
 
     if options.marker:
         raise OrganCutError("--marker is for a whole sample. Add --block or --model, or leave it out.")
-    sizes = {
+    sizes: dict[str, Any] = {
         name: None if (value := getattr(options, name)) is None else scale * positive(value, f"--{name}", unit)
         for name, scale, unit in (("length", 1e-3, "mm"), ("area", 1e-6, "mm²"))
     }
     curve = read_curve(source, decimal=options.decimal, **{name: getattr(options, name) for name in _READING} | sizes)
     print(*curve.notes, sep="\n")
     say("Fitting. The first run after installing also compiles, which takes up to a minute.")
-    laws = dict.fromkeys(options.law or USUAL_LAWS)
+    laws: Any = dict.fromkeys(options.law or USUAL_LAWS)
     return compare_laws(curve.stretch, curve.stress, fixed, nominal=curve.nominal, laws=laws, terms=options.terms)
 
 

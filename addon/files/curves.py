@@ -168,7 +168,7 @@ def _signed(
     """Stretch, and stress with tension positive. Machines often count compression as positive."""
     if len(shift) == 0:
         raise OrganCutError("No row has both numbers. Choose other columns.")
-    change = shift - (across.kind == "stretch")
+    change: Floats = shift - (across.kind == "stretch")
     shortens, pushes = change.sum() < 0, load.sum() < 0
     both_ways = min(change.max(), -change.min()) > 0.05 * np.abs(change).max()
     if compression is None:

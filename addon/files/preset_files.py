@@ -70,7 +70,7 @@ def read_preset(path: str | os.PathLike[str], name: str | None = None) -> Preset
             tables = document["tissues"]
             if (name := next(iter(tables)) if name is None and len(tables) == 1 else name) not in tables:
                 raise OrganCutError(f"It holds the tissues {', '.join(map(repr, tables))}. Name one of them.")
-            preset = preset_from(name, tables[name])
+            preset = preset_from(str(name), tables[name])
             if preset.law not in LAWS:
                 raise OrganCutError(f"The law {preset.law!r} is not known. Choose one of {', '.join(LAWS)}.")
             positive(preset.density, "The density", "kg/m³")

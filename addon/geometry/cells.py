@@ -36,7 +36,7 @@ class Split(NamedTuple):
 
 def split_cells(nodes: Floats, blocks: Sequence[Indices]) -> Split:
     """blocks: each (k, nodes of one element)."""
-    parts, sources, quads, bodies, first = [], [], [], [], 0
+    parts, sources, quads, bodies, first = [], [], list[Indices](), list[Indices](), 0
     count = len(nodes) + sum(len(block) for block in blocks if CORNERS[block.shape[1]] > 4)
     for block in blocks:
         size, numbers = block.shape[1], first + np.arange(len(block))

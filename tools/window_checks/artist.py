@@ -34,7 +34,7 @@ def check() -> Steps:
     in_viewport(bpy.ops.organcut.repair, remedy="ONE_SOLID")
     settings = bpy.context.view_layer.objects.active.organcut
     scene.use_gravity, settings.pretension, settings.quality = False, 0.2, "FINAL"
-    scene.organcut.depth, scene.frame_end = 0.016, 48
+    scene.organcut.depth, scene.frame_end = 0.016, 72
     yield from shot("repaired")
 
     from_sidebar(bpy.ops.organcut.draw_cut)
@@ -65,6 +65,7 @@ def check() -> Steps:
     yield from shot("baked")
 
     scene.render.resolution_percentage, scene.frame_step, scene.cycles.samples = 40, scene.frame_end - 1, 24
+    bpy.context.preferences.view.render_display_type = "NONE"  # Its window would hide the later pictures.
     scene.render.filepath = str(FOLDER / "kidney-")
     in_viewport(bpy.ops.render.render, "INVOKE_DEFAULT", animation=True)
     yield from until("the film is rendered", (FOLDER / f"kidney-{scene.frame_end:04}.png").exists, 600)

@@ -5,16 +5,16 @@ from __future__ import annotations
 import bpy
 
 from .scene import is_running, select
-from .user import Steps, click, from_sidebar, in_viewport, module, press, shot, sidebar_shots, until, window
+from .user import Steps, click, in_viewport, module, press, shot, sidebar_shots, until, window
 
 
-def _open(sample: str) -> Steps:
+def open_sample(sample: str) -> Steps:
     in_viewport(bpy.ops.organcut.open_sample, sample=sample)
     yield 1.0
 
 
 def check_student() -> Steps:
-    yield from _open("incised_block")
+    yield from open_sample("incised_block")
     scene = window().scene
     yield from click("run")
     yield from until("the cut is made", lambda: scene.frame_current >= 50, 900)
@@ -26,31 +26,36 @@ def check_student() -> Steps:
     yield from click("step")
     yield from until("Step returns", lambda: scene.frame_current == last, 20)
     yield from shot("student")
-    scene.organcut_results.quantity = "VON_MISES"
-    from_sidebar(bpy.ops.organcut.settle)
-    yield from until("it settles", lambda: module("playbacks").find(scene).is_settled and not is_running(), 900)
-    yield from shot("researcher")
 
 
 def check_panels() -> Steps:
-    """Blender has no call that opens a panel, so each is registered again without its wish to start closed."""
-    yield from _open("wedge_resection")
-    panels = [cls for cls in _all_panels(bpy.types.Panel) if cls.__name__.startswith("ORGANCUT") and cls.is_registered]
-    panels.sort(key=lambda cls: hasattr(cls, "bl_parent_id"))
-    for cls in reversed(panels):
-        bpy.utils.unregister_class(cls)
-    for cls in panels:
-        cls.bl_options, cls.bl_idname = set(), f"{cls.__name__}_open"
-        if hasattr(cls, "bl_parent_id"):
-            cls.bl_parent_id += "_open"
-        bpy.utils.register_class(cls)
+    yield from open_sample("wedge_resection")
+    open_panels()
     module("panels.base").folded.__code__ = _unfolded.__code__
     select(window().scene.objects["Forceps"])
     yield from sidebar_shots("panels", pages=10)
 
 
+def open_panels(only: str = "") -> None:
+    """Blender has no call that opens a panel, so each is registered again without its wish to start closed.
+
+    With `only`, those of modules with another name are left closed.
+    """
+    panels = [cls for cls in _all_panels(bpy.types.Panel) if cls.__name__.startswith("ORGANCUT") and cls.is_registered]
+    panels.sort(key=lambda cls: hasattr(cls, "bl_parent_id"))
+    for cls in reversed(panels):
+        bpy.utils.unregister_class(cls)
+    for cls in panels:
+        cls.bl_options = set() if only in cls.__module__ else {"DEFAULT_CLOSED"}
+        cls.bl_idname = f"{getattr(cls, 'bl_idname', cls.__name__)}_open"
+        if hasattr(cls, "bl_parent_id"):
+            cls.bl_parent_id += "_open"
+        bpy.utils.register_class(cls)
+
+
 def _all_panels(base: type) -> list[type[bpy.types.Panel]]:
-    return [found for cls in base.__subclasses__() for found in (cls, *_all_panels(cls))]
+    kinds: list[type] = base.__subclasses__()
+    return [found for cls in kinds for found in (cls, *_all_panels(cls))]
 
 
 def _unfolded(layout: bpy.types.UILayout, key: str, title: str, closed: bool = False) -> bpy.types.UILayout:

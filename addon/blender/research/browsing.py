@@ -49,7 +49,7 @@ class Saving(IdleOperator):
         return path if path.suffix else path.with_suffix(self.filter_glob.split(";")[0][1:])
 
     def invoke(self, context: Context, _event: Event | None) -> set[str]:
-        self.filepath, self._was_browsed = self.filepath or self.stem, True
+        self.properties.filepath, self._was_browsed = self.filepath or self.stem, True
         self.check(context)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
@@ -58,7 +58,7 @@ class Saving(IdleOperator):
         """The browser must know the whole name, to warn before it is replaced."""
         if not self.filepath or self.filepath.endswith(("/", "\\")) or Path(self.filepath).suffix:
             return False
-        self.filepath += self.filter_glob.split(";")[0][1:]
+        self.properties.filepath += self.filter_glob.split(";")[0][1:]
         return True
 
 

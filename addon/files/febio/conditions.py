@@ -107,8 +107,8 @@ class ConditionReader:
         for axis in set(first.axes) & set(second.axes):
             (a, curve), (b, other) = first.course.terms[0], second.course.terms[0]
             a, b = np.dot(a, AXES[axis]), np.dot(b, AXES[axis])
-            nodes = (self._parts.mesh.nodes_in(hold.where) for hold in (first, second))
-            if (a != b or (a and curve is not other)) and len(shared := np.intersect1d(*nodes)):
+            own, others = (self._parts.mesh.nodes_in(hold.where) for hold in (first, second))
+            if (a != b or (a and curve is not other)) and len(shared := np.intersect1d(own, others)):
                 raise OrganCutError(
                     f"{first.name!r} and {second.name!r} give {len(shared)} nodes two displacements along {axis}. "
                     "Take those nodes out of one of the sets."

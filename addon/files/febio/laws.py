@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
+from ...arrays import Floats
 from ...errors import OrganCutError
 from ...materials.holzapfel_gasser_ogden import HolzapfelGasserOgden
 from ...materials.law import Law, UncoupledLaw, YoungLaw
@@ -70,10 +71,10 @@ def _elastic(tag: Tag, outer: Tag, stress: float, notes: list[str]) -> Law:
 
 def _deviatoric(kind: type[Law], tag: Tag, stress: float) -> list[object]:
     if kind is HolzapfelGasserOgden:
-        c, k1, k2, kappa, gamma = (tag.number(name, 0.0) for name in ("c", "k1", "k2", "kappa", "gamma"))
+        matrix, k1, k2, kappa, gamma = (tag.number(name, 0.0) for name in ("c", "k1", "k2", "kappa", "gamma"))
         along, across = _axes(tag.one("mat_axis"))
         fibres = [np.cos(angle) * along + np.sin(angle) * across for angle in np.radians([gamma, -gamma])]
-        return [stress * c, stress * k1, k2, kappa, fibres]
+        return [stress * matrix, stress * k1, k2, kappa, fibres]
     c = [stress * tag.number(f"c{i}", 0.0) for i in TERMS[: 2 if kind is MooneyRivlin else 6]]
     if kind is Ogden:
         terms = [
@@ -110,7 +111,7 @@ def refuse_augmentation(tag: Tag) -> None:
         raise unsupported(f"<laugon> in {tag}", "Set it to 0, and raise the bulk modulus to keep the volume")
 
 
-def _axes(tag: Tag | None) -> np.ndarray:
+def _axes(tag: Tag | None) -> Floats:
     if tag is None:
         return np.eye(3)[:2]
     if tag.kind != "vector":
@@ -130,7 +131,7 @@ def write_material(element: Element, law: Law, density: float) -> None:
     if isinstance(law, Viscoelastic):
         element.set("type", _RELAXING[isinstance(law.law, UncoupledLaw)])
         for term, (gamma, tau) in enumerate(law.relaxation, start=1):
-            add_values(element, **{f"g{term}": gamma, f"t{term}": tau})
+            add_values(element, False, **{f"g{term}": gamma, f"t{term}": tau})
         inner, law = SubElement(element, "elastic"), law.law
     if type(law) not in NAMES:
         raise OrganCutError(

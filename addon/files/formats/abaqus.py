@@ -20,7 +20,7 @@ _SOLID = re.compile(r"(?:d|dc|a)?c3d(\d+)[a-z]*")
 _FLAT = re.compile(r"(?:cp[se]|s|sc|stri|m3d|r3d|sfm3d|ds)([3468])[a-z0-9]*")
 _MAKING_MESH = ("ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy", "import", "system", "parameter")
 _HARMLESS = ("heading", "preprint", "assembly", "end assembly")
-_SIDES = {  # by the count of corners: S1, S2 and so on
+_SIDES: dict[int, list[tuple[int, ...]]] = {  # by the count of corners: S1, S2 and so on
     4: [(0, 1, 2), (0, 3, 1), (1, 3, 2), (2, 3, 0)],
     5: [(0, 1, 2, 3), (0, 4, 1), (1, 4, 2), (2, 4, 3), (3, 4, 0)],
     6: [(0, 1, 2), (3, 5, 4), (0, 3, 4, 1), (1, 4, 5, 2), (2, 5, 3, 0)],

@@ -16,7 +16,7 @@ from ...materials.linear import Linear
 from ...materials.ogden import Ogden
 
 RIGID = 1e7  # shear moduli: the bulk modulus that stands for no change of volume
-EXPONENTS = {
+EXPONENTS: dict[int, list[tuple[float, ...]]] = {
     1: [(2,), (8,), (20,), (-2,), (-10,)],
     2: [(2, 8), (2, -2), (4, 20), (8, -8)],
     3: [(1.3, 5, -2), (2, 8, 20)],
@@ -27,9 +27,9 @@ class Unknowns:
     """`names` are those of the law's arguments, but "c1", "m1" and so on for several terms of Ogden's."""
 
     def __init__(self, law: Any, fixed: Mapping[str, Any] | None, terms: int) -> None:
-        if not (isinstance(law, type) and issubclass(law, Law) and dataclasses.is_dataclass(law)):
+        if not _is_kind_of_law(law):
             raise OrganCutError(f"{law!r} is not a kind of law. Give the class, such as organcut.Ogden.")
-        if not issubclass(law, YoungLaw | UncoupledLaw) or law.directions is not Law.directions:
+        if not _is_isotropic(law):
             raise OrganCutError(
                 f"{law.__name__} depends on direction or on time, which one uniaxial curve can't tell. Choose an "
                 "isotropic elastic law, such as Ogden."
@@ -90,3 +90,11 @@ class Unknowns:
         if poisson is not None:
             bulk = 2 * shear * (1 + poisson) / (3 * (1 - 2 * poisson))
         return self.law(**arguments, bulk=bulk or min(RIGID * shear, 1e15))
+
+
+def _is_kind_of_law(law: Any) -> bool:
+    return isinstance(law, type) and issubclass(law, Law) and dataclasses.is_dataclass(law)
+
+
+def _is_isotropic(law: Any) -> bool:
+    return law.directions is Law.directions and issubclass(law, YoungLaw | UncoupledLaw)

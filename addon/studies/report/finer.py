@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...arrays import Floats
 from ...errors import OrganCutError
 from ...lattice.bisection import refine_evenly
 from ...model.simulation import Simulation
@@ -70,7 +71,7 @@ def checking_finer(simulation: Simulation, most_elements: int = MOST_ELEMENTS) -
     return FinerCheck((count, finer_count), estimates)
 
 
-def _readings(simulation: Simulation, points: list[np.ndarray]) -> dict[tuple[str, str], float]:
+def _readings(simulation: Simulation, points: list[Floats]) -> dict[tuple[str, str], float]:
     """By name and unit."""
     readings = {}
     for (label, organ), places in zip(labelled(simulation.organs), points, strict=True):
