@@ -1,6 +1,6 @@
 """Write the sample scenes, and render each at its best frame if a folder for pictures is given.
 
-    python sample_scenes/make_samples.py sample_scenes [--pictures FOLDER] [--sheet docs/images/samples.jpg] [--only NAME]
+    python sample_scenes/make_samples.py sample_scenes [--pictures FOLDER] [--sheet FILE.jpg] [--only NAME ...]
 
 Run it with bpy 4.3, the oldest that is supported: a file that a later Blender saved may not open there.
 """

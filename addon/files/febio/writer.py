@@ -23,6 +23,7 @@ from .laws import add_values, write_material
 
 STEPS = 10  # in which the loads rise
 RELAXED = 20  # longest relaxation times, for which the loads then stay
+CLOSE = 0.05  # of the volume
 _TRIANGLE_EDGES = np.array([(0, 1), (1, 2), (0, 2)])
 
 
@@ -44,6 +45,8 @@ def write_febio(
     document.add_conditions(gravity)
     disk.write_bytes(file, document.finish())
     notes = [f"{len(plain.tetrahedra):,} tetrahedra, with {100 * plain.volume_ratio:.1f} % of the organ's volume."]
+    if abs(plain.volume_ratio - 1) > CLOSE:
+        notes.append("Thin walls or gaps are lost, so its result will differ. Make the organ with more elements.")
     if organ.self_contact:
         notes.append("Contact of the organ with itself is not written, so folds and wounds that close will overlap.")
     return notes + document.notes

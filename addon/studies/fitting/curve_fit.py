@@ -29,6 +29,7 @@ CHECKED = (0.3, 3.0)  # for stability, at the least
 # Noise is taken to have the variance floor² + stress², times a constant. The floors are shares of the largest stress.
 FLOORS = (1e3, 1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001)
 CLEARLY_BETTER = 6.0  # in twice the log-likelihood
+LEFT_OPEN = 3.84  # in the same: what a test at 95 % can't reject
 POOR = 0.05  # of the largest stress
 
 
@@ -196,7 +197,20 @@ class _Search:
                 "An exponent of the other sign fits about as well. Tension and compression together would tell."
             )
         score = deviance + 2 * unknowns + 2 * unknowns * (unknowns + 1) / max(count - unknowns - 1, 1e-3)
-        return best.x * self._scales, half_widths(best.jac, best.fun) * self._scales, float(score), doubts
+        return best.x * self._scales, self._half_widths(best) * self._scales, float(score), doubts
+
+    def _half_widths(self, end: Any) -> Floats:
+        """Wide enough for each way of weighting that the data leave open, since the best is only an estimate."""
+        jacobian, misfit = end.jac / end.weights[:, None], end.fun / end.weights
+        widths, fitted, others = half_widths(end.jac, end.fun), self.predicted(end.x * self._scales), []
+        for spreads in (np.hypot(floor * self._peak, fitted) for floor in FLOORS):
+            rows, errors = jacobian * self._peak / spreads[:, None], misfit * self._peak / spreads
+            norms = np.linalg.norm(rows, axis=0).clip(1e-300)
+            shift = np.linalg.lstsq(rows / norms, -errors, rcond=1e-8)[0] / norms
+            errors = errors + rows @ shift
+            others.append((self._deviance(errors, spreads), np.abs(shift) + half_widths(rows, errors)))
+        least = min(deviance for deviance, _ in others)
+        return np.max([widths, *(width for deviance, width in others if deviance < least + LEFT_OPEN)], axis=0)
 
     def _has_negative_exponent(self, end: Any) -> bool:
         return self._unknowns.terms == 1 and any(
@@ -211,6 +225,7 @@ class _Search:
             spreads = min(options, key=lambda option: self._deviance((fitted - self._stress) / option, option))
             end = self._solve(values, spreads)
             values = end.x * self._scales
+        end.weights = spreads.max() / spreads
         return end, self._deviance(end.fun * self._peak / spreads.max(), spreads)
 
     def _deviance(self, residuals: Floats, spreads: Floats) -> float:
