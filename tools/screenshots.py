@@ -11,7 +11,7 @@ from pathlib import Path
 
 from PIL import Image
 
-MANUAL = ("start", "check", "baking", "student", "researcher", "scan-3")
+MANUAL = ("start", "check", "baking", "student", "researcher", "scan-2")
 
 
 def read_screen(path: Path) -> Image.Image:

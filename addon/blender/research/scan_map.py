@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 from bpy.types import Scene
 
+from ...arrays import Floats
 from ...studies.scans.comparison import ScanComparison
 from ...studies.scans.target import Target
 from ..meshes.attributes import Attribute, write_attribute
@@ -17,8 +18,8 @@ from ..results.shading import map_material
 from ..units import metres_per_unit
 
 DISTANCE, MOST_DOTS = "organcut_scan_distance", 40_000
-_TIPS = np.vstack([np.eye(3), -np.eye(3)])
-_FACES = np.array([(0, 1, 2), (1, 3, 2), (3, 4, 2), (4, 0, 2), (1, 0, 5), (3, 1, 5), (4, 3, 5), (0, 4, 5)])
+_CORNERS = 6
+_ANGLES = 2 * np.pi * np.arange(_CORNERS) / _CORNERS
 
 
 def show_map(scene: Scene, comparison: ScanComparison) -> float:
@@ -28,19 +29,27 @@ def show_map(scene: Scene, comparison: ScanComparison) -> float:
     """
     order = np.random.default_rng(0).permutation(len(comparison.points))[:MOST_DOTS]
     shown, target = np.union1d(order, np.abs(comparison.distances).argmax()), Target(comparison.surface)
-    distances, _, places = target.measure(comparison.points[shown])
-    radius = np.clip(
-        np.sqrt(comparison.surface.face_areas.sum() / len(shown)), 0.004 * target.size, 0.012 * target.size
+    distances, normals, places = target.measure(comparison.points[shown])
+    spacing = np.sqrt(comparison.surface.face_areas.sum() / len(shown))
+    radius, reach = (
+        np.clip(spacing, 0.004 * target.size, 0.012 * target.size),
+        max(comparison.tolerance, comparison.maximum),
     )
-    corners = _FACES + len(_TIPS) * np.arange(len(shown))[:, None, None]
+    places += normals * radius * (0.1 + 0.2 * np.abs(distances[:, None]) / reach)  # The worst lie on top.
+    vertices = (places[:, None] + radius * _rings(normals)).reshape(-1, 3) / metres_per_unit(scene)
     objects.remove(objects.with_role(scene, "SCAN"))
-    mesh, reach = bpy.data.meshes.new("Scan"), max(comparison.tolerance, comparison.maximum)
-    vertices = (places[:, None] + radius * _TIPS).reshape(-1, 3) / metres_per_unit(scene)
-    write_polygons(mesh, vertices, np.full(corners.size // 3, 3), corners.ravel())
-    values = distances.repeat(len(_TIPS))
+    mesh, values = bpy.data.meshes.new("Scan"), distances.repeat(_CORNERS)
+    write_polygons(mesh, vertices, np.full(len(shown), _CORNERS), np.arange(len(vertices)))
     write_attribute(mesh, Attribute(DISTANCE, "FLOAT", "POINT", values))
     paint_levels(mesh, DIVERGING, 0.5 + values / (2 * reach), UNKNOWN)
     mesh.materials.append(map_material(DIVERGING))
     objects.add(scene, "Scan", "SCAN", mesh)
     solid_view.show_colours(scene)
     return reach
+
+
+def _rings(normals: Floats) -> Floats:
+    """The corners of a unit hexagon round each normal, (n, 6, 3)."""
+    first = np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)])
+    first /= np.linalg.norm(first, axis=1, keepdims=True).clip(1e-300)
+    return np.cos(_ANGLES)[:, None] * first[:, None] + np.sin(_ANGLES)[:, None] * np.cross(normals, first)[:, None]

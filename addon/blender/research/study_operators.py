@@ -6,6 +6,7 @@ from bpy.props import EnumProperty, IntProperty, StringProperty
 from bpy.types import Context, Scene
 
 from ...errors import OrganCutError, QuestionError
+from .. import job
 from ..operators.base import IdleOperator, enter_object_mode
 from ..operators.staged import StagedOperator
 from ..results import objects, solid_view, state
@@ -55,6 +56,8 @@ class _Study(StagedOperator):
             return (yield from getattr(study_stages, self.work)(scene))
         except QuestionError as question:
             questions[self.study] = question
+            if job.current():  # In a window, the panel asks it.
+                return question.question
             label = settings.bl_rna.properties[question.option].name
             raise OrganCutError(question.asking_for(f'"{label}" in the sidebar')) from None
 
