@@ -67,6 +67,9 @@ def _from_table(sheet: Sheet, columns: Sequence[int] | None, scale: float) -> Fl
 
 def _axes_in(sheet: Sheet) -> dict[int, int]:
     """The column of each axis."""
+    for column, heading in enumerate(sheet.headings):
+        if column not in sheet.numeric and words_of(heading)[:1] in (["x"], ["y"], ["z"]):
+            raise OrganCutError(f"{sheet.label(column)} holds no numbers. Fill that column in, or remove it.")
     words = {column: set(words_of(sheet.headings[column])) for column in sheet.numeric}
     named = [[c for c in words if axis in words[c] and not words[c] & {"n", "normal"}] for axis in "xyz"]
     count, doubt = len(sheet.numeric), QuestionError("Which columns hold x, y and z?", "columns")

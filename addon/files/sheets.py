@@ -19,12 +19,14 @@ SAMPLE = 400  # lines, from which the separator and the decimal mark are told
 SEPARATORS, DECIMALS = ("\t", ";", "|", ",", " "), {"point": ".", "comma": ","}
 _GAPS = ("", "-", "nan", "n/a", "#n/a", "na")
 _SPACES = dict.fromkeys(map(ord, "\u00a0\u2009\u202f\u3000"), " ") | {0x2212: "-", 0xFEFF: "", 0x200B: "", 0x1A: ""}
+_SPACES |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width digits and letters
 _NUMBERS = {
     mark: re.compile(
         rf"[-+]?(([1-9]\d{{0,2}}([{other}']\d{{3}})+|\d+)([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d+)?", re.ASCII
     )
     for mark, other in (".,", ",.")
 }
+_COMMENT = re.compile(r"\s*(//|#(?!N/A|[A-Z/0]+[!?]))")  # but not a spreadsheet's #DIV/0!
 _UNIT_CELL = re.compile(r"[(\[].*[)\]]|[kmgµμn]?(pa|n|m|s)|(k?n|[mcµμu]?m)/\S+|[%\-1]|sec|cm|in|psi|[klg]+b?f", re.I)
 
 
@@ -127,15 +129,20 @@ def _sheet_of(rows: list[list[str]], lines: list[tuple[int, str]], separator: st
     def is_data(row: list[str]) -> bool:
         return set(numeric) <= set(_pattern(row, mark))
 
-    def has_numbers(row: list[str]) -> bool:
-        return bool(set(numeric) & set(_pattern(row, mark)))
+    def is_spoilt(index: int) -> bool:
+        """A row of the table with a gap or a slip in it, unlike a row of units or a line such as "Area,25"."""
+        row, above = rows[index], rows[index - 1] if index else []
+        if not set(numeric) & set(_pattern(row, mark)) or all(map(_UNIT_CELL.fullmatch, filter(None, row))):
+            return False
+        is_under_headings = len(above) == len(row) and all(above[1:]) and not _pattern(above, mark)
+        return bool(_NUMBERS[mark].fullmatch(row[0])) or row[0].lower() in _GAPS or is_under_headings
 
     first = next(index for index, row in enumerate(rows) if is_data(row))
-    while first and _NUMBERS[mark].fullmatch("".join(rows[first - 1][:1])) and has_numbers(rows[first - 1]):
-        first -= 1  # a row with a gap or a slip in it
+    while first and is_spoilt(first - 1):
+        first -= 1
     last = next(index for index in reversed(range(len(rows))) if is_data(rows[index]))
     notes = [f"What follows line {lines[last][0]} is no part of the table, and is left out."] * (last + 1 < len(rows))
-    kept = [index for index in range(first, last + 1) if not lines[index][1].lstrip().startswith(("#", "//"))]
+    kept = [index for index in range(first, last + 1) if not _COMMENT.match(lines[index][1])]
     above = [_heading_cells(line, separator) for _, line in lines[max(first - 2, 0) : first]]
     units = above.pop() if len(above) == 2 and all(map(_UNIT_CELL.fullmatch, filter(None, above[1]))) else []
     names = above[-1] if above and sum(map(bool, above[-1])) > 1 else []

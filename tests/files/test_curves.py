@@ -77,6 +77,7 @@ def test_a_doubt_is_a_question_that_names_its_answer(read, text, answer):
     [
         (CLEAN.replace("2.5", "2.5x"), "Line 3"),
         (CLEAN.replace("1.0,0", "1.0,O"), "Line 2"),
+        (CLEAN.replace("1.0,0", "#DIV/0!,0"), "Line 2"),
         (CLEAN + CLEAN, "one table"),
         (CLEAN.replace(".", ","), "both separators and decimal"),
         ("only words\nhere\n", "no rows"),
@@ -86,6 +87,12 @@ def test_a_doubt_is_a_question_that_names_its_answer(read, text, answer):
 def test_a_fault_is_named(read, text, cause):
     with pytest.raises(oc.OrganCutError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize("first", ["n/a,0", ",0", "1,kPa\n1.0,0", "１．０,０"])
+def test_a_first_row_that_is_not_plain_numbers_is_not_taken_for_the_headings(read, first):
+    curve = read(CLEAN.replace("1.0,0", first))
+    assert (curve.stretch[-1], curve.stress[-1]) == pytest.approx((1.5, 20000))
 
 
 def test_a_written_table_reads_back_with_its_headings_as_text(tmp_path):

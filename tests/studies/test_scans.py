@@ -79,6 +79,9 @@ def test_scans_are_read_from_clouds_and_meshes(tmp_path, name):
 def test_a_wrong_unit_and_unclear_columns_are_named(tmp_path):
     with pytest.raises(oc.OrganCutError, match="unit"):
         oc.compare_scan(ball(0.02), ball(20))
+    (tmp_path / "a.csv").write_text("x,y,z\n1,2,\n3,4,\n")
+    with pytest.raises(oc.OrganCutError, match="'z' holds no numbers"):
+        oc.read_scan(tmp_path / "a.csv")
     (tmp_path / "a.csv").write_text("1,0.5,2.5,3.5\n2,0.1,2.5,3.5\n")
     with pytest.raises(oc.OrganCutError, match="Which columns"):
         oc.read_scan(tmp_path / "a.csv")
