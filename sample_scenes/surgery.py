@@ -64,7 +64,7 @@ def liver_incision() -> int:
     aim(retractor, (0, 0, 1), (0, 1, 0))
     key_places(retractor, {28: (-45, 16, top + 130), 44: (-45, 16, top + 4), 56: (-45, 16, top - 17)})
     key(retractor.organcut, "opening", {56: 0.0, 80: 13 * MM})
-    finish(liver, eye=(-310, -275, 415), target=(-12, -6, 20))
+    finish(liver, eye=(-310, -275, 415), target=(-18, -12, 12))
     return 86
 
 
