@@ -18,7 +18,7 @@ from .group import Group
 from .loads import Loading
 from .newton import FORCING, JOLTED, Newton
 from .problem import Point, Problem, Report
-from .recovery import is_worth_untangling, untangle
+from .recovery import is_worth_untangling, uncrumple, untangle
 from .touch import Touch
 
 ACCURACY = 0.01  # of the motion in a step, measured in the norm of the Hessian
@@ -52,9 +52,9 @@ def advance(group: Group, loading: Loading, touch: Touch, dt: float, first: floa
             f"The step failed, even in parts of {dt:.3g} s, because the forces grew past what can be computed. "
             "The organ is as it was. Check gravity, the loads, the stiffness and how far the holds have moved."
         )
-    end, displacement, _ = outcome
+    end, displacement, _, reached = outcome
     velocity, acceleration = np.empty((2, *displacement.shape))
-    _differentiate(group.masses, before.displacement, displacement, before.velocity, dt, velocity, acceleration)
+    _differentiate(group.masses, before.displacement, reached, before.velocity, dt, velocity, acceleration)
     group.state = State(displacement, velocity, acceleration)
     group.remember(dt)
     touch.commit(end.contacts, displacement)
@@ -64,8 +64,11 @@ def advance(group: Group, loading: Loading, touch: Touch, dt: float, first: floa
 @np.errstate(over="ignore", invalid="ignore")
 def _step(
     group: Group, loading: Loading, touch: Touch, dt: float, way: tuple[float, float]
-) -> tuple[Point, Floats, Report] | None:
-    """None if something would strike too deep for one step."""
+) -> tuple[Point, Floats, Report, Floats] | None:
+    """None if something would strike too deep for one step.
+
+    The last is where the tissue got to by moving. A jump out of a tangle must give it no speed, or it is crushed anew.
+    """
     state, newton = group.state, group.newton
     inertia, loose = group.masses / dt**2, group.unheld(loading)
     coasting, free, onward = np.empty((3, len(inertia), 3))
@@ -94,6 +97,11 @@ def _step(
         shifts = group.sum_over_pieces(pushes) / np.bincount(group.pieces, inertia)[:, None]
         return displacement + (shifts * flying)[group.pieces]
 
+    def placed(point: Point) -> Floats:
+        if len(point.contacts):
+            measure(point.contacts, point.displacement)
+        return in_flight(point.displacement, lambda: ends_of(point.contacts, acting(point.contacts)))
+
     group.recall(dt)
     problem = Problem(loading, inertia, free, tolerance, MOST_ITERATIONS, MOST_LINEAR_ITERATIONS, touch, lagging=True)
     # Going on with the last acceleration carries over what the last solve found, and what it left undone.
@@ -109,11 +117,11 @@ def _step(
     start = _lowest(newton, problem, newton.evaluate(problem, boldest, contacts), calmer)
     start = start.touching(touch.follow(contacts, start.displacement))
     end, report = newton.minimize(problem, start, JOLTED if start.held_energy > start.energy / 2 else FORCING)
+    moved = end
     if math.isfinite(end.energy) and is_worth_untangling(group, end):
-        end, report = untangle(group, problem, end, report)
-    if len(end.contacts):
-        measure(end.contacts, end.displacement)
-    return end, in_flight(end.displacement, lambda: ends_of(end.contacts, acting(end.contacts))), report
+        end, report = uncrumple(group, problem, *untangle(group, problem, end, report))
+    displacement = placed(end)
+    return end, displacement, report, displacement if end is moved else placed(moved)
 
 
 def _lowest(newton: Newton, problem: Problem, best: Point, guesses: Iterator[Floats]) -> Point:

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Records
+from ..arrays import Flags, Floats, Records
 from ..compiled import arithmetic
 from ..geometry.vectors import cross, dot
 from ..materials.tensors import row_of
@@ -25,13 +25,14 @@ from .problem import Point, Problem, Report
 FULL_ENOUGH = 0.05  # a nearly empty element may be inside out, far from its tissue, and do no harm
 ITERATIONS = 20
 KNOTTED = 0.01  # elements
+CRUMPLED = 0.2  # of a piece's volume, inside out
 SOONEST, LATEST = 4, 240  # steps between attempts, when the stored energy has changed and when it has not
 AFTERWARDS = (3, 12, 30)  # steps after the last inverted element: tissue can be wound up with none
 
 
 def is_tangled(group: Group, displacement: Floats) -> bool:
     linear = all(part.law.small_strain for part in group.newton.materials)
-    return not linear and _count_inverted(group.newton.mesh, group.volumes, displacement) > 0
+    return not linear and bool(_inverted(group, displacement).any())
 
 
 def is_worth_untangling(group: Group, point: Point) -> bool:
@@ -65,6 +66,32 @@ def untangle(group: Group, problem: Problem, point: Point, report: Report) -> tu
     return (found, report.then(how)) if np.isfinite(how.residual) else (point, report)
 
 
+def uncrumple(group: Group, problem: Problem, point: Point, report: Report) -> tuple[Point, Report]:
+    """Put crumpled pieces straight into their rest shape, if that halves the energy.
+
+    Tissue that gives way when squeezed would need many steps to swell, and its own contacts would stop each of them.
+    """
+    newton, owners = group.newton, group.pieces[group.newton.mesh.elements[:, 0]]
+    inverted = group.volumes * _inverted(group, point.displacement)
+    worst = np.flatnonzero(np.bincount(owners, inverted) > CRUMPLED * np.bincount(owners, group.volumes))
+    crumpled = np.isin(group.pieces, worst)
+    if not crumpled.any():
+        return point, report
+    rigid = _rigid_fit(group, problem.free)
+    free, start = (np.where(crumpled[:, None], rigid, other) for other in (problem.free, point.displacement))
+    patient = replace(problem, free=free, most_iterations=ITERATIONS, touch=None, lagging=False)
+    ends = crumpled[ends_of(point.contacts)].reshape(2, -1)
+    kept = joined([point.contacts[(point.contacts["tool"] >= 0) | ~ends.all(axis=0)]])
+    newton.forget()
+    found, how = newton.minimize(patient, newton.evaluate(patient, start, kept), JOLTED)
+    newton.forget()
+    if not (found.energy < point.stored_energy / 2 and np.isfinite(how.residual)):
+        return point, report
+    if problem.touch is not None:
+        found = newton.evaluate(patient, found.displacement, problem.touch.restart(found.displacement))
+    return found, report.then(how)
+
+
 def _without_knots(group: Group, contacts: Records, rigid: Floats) -> Records:
     """A piece in its rest shape does not press on itself. A contact that says so only holds the tangle."""
     one, other = group.pieces[ends_of(contacts)].reshape(2, -1)
@@ -88,12 +115,16 @@ def _rigid_fit(group: Group, displacement: Floats) -> Floats:
     return displacement + np.einsum("kij,kj->ki", (left @ right)[pieces], rest) - now
 
 
+def _inverted(group: Group, displacement: Floats) -> Flags:
+    flags = np.zeros(len(group.volumes), bool)
+    _flag_inverted(group.newton.mesh, group.volumes, displacement, flags)
+    return flags
+
+
 @arithmetic
-def _count_inverted(mesh: Discretization, volumes: Floats, displacement: Floats) -> int:
-    count = 0
+def _flag_inverted(mesh: Discretization, volumes: Floats, displacement: Floats, flags: Flags) -> None:
     for e in range(len(volumes)):
         x, y, z = columns_of(mesh, displacement, e)
         if dot(x, cross(y, z)) < 0:
             a, b, c = row_of(mesh.slopes, e, 1), row_of(mesh.slopes, e, 2), row_of(mesh.slopes, e, 3)
-            count += 6 * volumes[e] * dot(a, cross(b, c)) > FULL_ENOUGH
-    return count
+            flags[e] = 6 * volumes[e] * dot(a, cross(b, c)) > FULL_ENOUGH

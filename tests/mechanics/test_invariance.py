@@ -63,10 +63,13 @@ def test_a_crushed_organ_recovers(name, squeeze):
     assert np.abs(organ.surface.vertices - CUBE.vertices).max() < 1e-4
 
 
-@pytest.mark.parametrize("name", FINITE_LAWS)
-def test_an_organ_that_was_mirrored_and_let_go_turns_right_side_out(name):
+@pytest.mark.parametrize(
+    ("name", "elements"),
+    [*((name, 500) for name in FINITE_LAWS), *(("St Venant-Kirchhoff", count) for count in (600, 900, 1300))],
+)
+def test_an_organ_that_was_mirrored_and_let_go_turns_right_side_out(name, elements):
     shape = ball(0.02, 4)
-    organ = organ_of(shape, 500, LAWS[name])
+    organ = organ_of(shape, elements, LAWS[name])
     grip, simulation = organ.hold(lambda p: np.ones(len(p), bool)), weightless(organ)
     grip.transform = np.diag([1, 1, -1])
     simulation.step()

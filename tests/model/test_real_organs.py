@@ -35,7 +35,7 @@ def test_an_organ_holds_together_and_has_the_mass_of_its_volume(organs, name):
     organ = load(organs, name)
     assert organ.element_count == pytest.approx(10_000, rel=0.25)
     assert organ.mass == pytest.approx(1054 * VOLUMES[name][1], rel=0.02)
-    assert len(organ.piece_masses) == (2 if name == "heart_hra.glb" else 1)  # one of its parts is 2.8 mm from the rest
+    assert len(organ.piece_masses) == 1  # A small part of the heart lies 2.8 mm from the rest, and is carried along.
 
 
 @pytest.mark.parametrize("name", ["spleen_hra.glb", "liver_caribou.stl", "kidney_hra.glb"])

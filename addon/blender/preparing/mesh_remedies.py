@@ -23,6 +23,7 @@ from ..meshes.vertex_groups import write_group
 from ..placement import Placement
 from .joining import shown_mesh
 
+_LOOP_LAYERS = ("color", "float", "float_color", "float_vector", "int")
 _QUADS = 15_000  # of a rebuilt skin, unless its walls need smaller ones
 
 
@@ -89,10 +90,19 @@ def cap_holes(obj: Object, checkup: Checkup, placement: Placement) -> None:
 def _add_lid(shape: bmesh.types.BMesh, corners: list[bmesh.types.BMVert], old_faces: set[bmesh.types.BMFace]) -> None:
     edges = filter(None, map(shape.edges.get, combinations(corners, 2)))
     neighbour = next((face for edge in edges for face in edge.link_faces if face in old_faces), None)
-    lid = shape.faces.new(corners, neighbour) if neighbour else shape.faces.new(corners)
-    for loop, beside in product(lid.loops, neighbour.loops if neighbour else ()):
+    lid = shape.faces.new(corners)
+    if neighbour is None:
+        return
+    lid.material_index, lid.smooth = neighbour.material_index, neighbour.smooth
+    # Layer by layer, since `copy_from` also overwrites Blender's record of the loop's Python object.
+    layers = shape.loops.layers
+    plain = [layer for kind in _LOOP_LAYERS for layer in getattr(layers, kind).values()]
+    for loop, beside in product(lid.loops, neighbour.loops):
         if loop.vert == beside.vert:
-            loop.copy_from(beside)
+            for layer in layers.uv.values():
+                loop[layer].uv = beside[layer].uv
+            for layer in plain:
+                loop[layer] = beside[layer]
 
 
 def add_wall(obj: Object, checkup: Checkup, thickness: float, context: Context) -> None:
