@@ -26,6 +26,8 @@ _REAL_TIME = 0.9
 def size_warning(obj: Object, scene: Scene) -> str | None:
     if swap.shows_copy(obj):
         return None  # Falling pieces stretch the copy's bounds.
+    if swap.own_element_count(obj) and not scene.use_gravity:
+        return None  # An imported model with no weight may be of any size.
     length = length_in_metres(obj, scene)
     if length > _LONGEST:
         return (

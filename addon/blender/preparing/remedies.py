@@ -93,6 +93,8 @@ def _mend_surface(remedy: str, obj: Object, checkup: Checkup, placement: Placeme
 
 def _finish(remedy: str, obj: Object, context: Context) -> None:
     obj.organcut.is_repaired, obj.data.name = True, obj.name
+    if remedy != "FIX_SCALE":
+        obj.data.organcut.property_unset("volume")  # Imported elements no longer fit the copy.
     if remedy in ("JOIN_PARTS", "APPLY"):
         for modifier in artist_modifiers(obj):
             obj.modifiers.remove(modifier)

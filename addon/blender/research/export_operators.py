@@ -4,6 +4,7 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, IntProperty
 from bpy.types import Context, Scene
 
+from ...errors import OrganCutError
 from ...limits import MOST_ELEMENTS
 from .. import playbacks
 from ..operators.base import IdleOperator, enter_object_mode
@@ -72,6 +73,8 @@ class ORGANCUT_OT_export_series(StagedSaving):
     def stages(self, scene: Scene) -> Stages:
         from .exports import export_series
 
+        if self.states == "NOW" and (reason := _no_live_state(bpy.context)):
+            raise OrganCutError(f"{reason}.")
         return (yield from export_series(scene, self.path, self.states, self.unit))
 
 

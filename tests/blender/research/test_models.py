@@ -105,6 +105,24 @@ def test_a_mesh_that_no_longer_fits_its_elements_can_go_on_with_a_lattice(bar, s
     assert playbacks.linked_organ(bpy.context.scene, bar).organ.volume_mesh is None
 
 
+def test_a_remedy_that_remakes_the_surface_gives_its_copy_a_lattice(bar):
+    bpy.ops.organcut.repair(remedy="ONE_SOLID")
+    step()
+    assert (bpy.context.active_object.data.organcut.source.organcut.volume.count, bar.data.organcut.volume.count) == (
+        0,
+        384,
+    )
+
+
+def test_a_baked_shape_is_not_written_as_if_it_were_simulated(tmp_path, scene):
+    add_hanging_block()
+    scene.frame_end, scene.organcut_bake.directory = 3, str(tmp_path)
+    bpy.ops.organcut.bake()
+    scene.frame_set(3)
+    with pytest.raises(RuntimeError, match="from a bake"):
+        bpy.ops.organcut.export_series(filepath=str(tmp_path / "run"), states="NOW")
+
+
 def test_own_elements_are_cut(bar):
     hold(bar, "left")
     bar.location = (-0.04, -0.02, -0.02)
