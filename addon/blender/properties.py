@@ -205,6 +205,10 @@ class OrganCutSceneSettings(PropertyGroup):
     }
 
 
+class OrganCutSetName(PropertyGroup):
+    """It has only its name"""
+
+
 class OrganCutVolume(PropertyGroup):
     """`mesh.organcut.volume`: the solid elements of an imported volume mesh, whose surface this mesh is"""
 
@@ -212,7 +216,7 @@ class OrganCutVolume(PropertyGroup):
     count: IntProperty(name="Tetrahedra", description="How many tetrahedra are stored")
     checksum: StringProperty(name="Checksum", description="It changes whenever the elements do")
     data: StringProperty(name="Data", description="The nodes, elements and sets, as NumPy's .npz in Base64")
-    regions: CollectionProperty(name="Regions", description="The names of its sets of elements", type=PropertyGroup)
+    regions: CollectionProperty(name="Regions", description="The names of its sets of elements", type=OrganCutSetName)
 
 
 class OrganCutMeshSettings(PropertyGroup):
@@ -239,7 +243,14 @@ class OrganCutMeshSettings(PropertyGroup):
     )
 
 
-CLASSES = (*organ_settings.CLASSES, OrganCutObjectSettings, OrganCutVolume, OrganCutMeshSettings, OrganCutSceneSettings)
+CLASSES = (
+    *organ_settings.CLASSES,
+    OrganCutObjectSettings,
+    OrganCutSetName,
+    OrganCutVolume,
+    OrganCutMeshSettings,
+    OrganCutSceneSettings,
+)
 
 
 def attach() -> None:

@@ -222,8 +222,8 @@ class Encounter:
 
     def _figure(self, k: int, shape: _Shape) -> Figure:
         toucher, path = self._touchers[k], (self._origin.samples[k], self._clear.samples[k], shape.samples[k])
-        tree = toucher.tree(path[1])
-        return tissue_figure(toucher.rind, tree, self._moduli[k], self._ranges[k].start, path, self._clear.nodes[k])
+        tree, first = toucher.tree(path[1]), int(self._ranges[k].start)
+        return tissue_figure(toucher.rind, tree, self._moduli[k], first, path, self._clear.nodes[k])
 
     def _pairs(self) -> Iterator[tuple[Toucher, Toucher]]:
         yield from ((toucher, toucher) for toucher in self._folding)

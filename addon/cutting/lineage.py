@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +34,8 @@ class Tracer:
         """tree: over the faces of `original`."""
         self._original, self._tree = original, tree
         self._slots = np.zeros(0, np.int32)  # of each vertex of the tissue, in what is known; or -1
-        self._known = np.zeros(0, np.int64), np.zeros((0, 3)), np.zeros(0)  # as `nearest_faces` gives
+        # As `nearest_faces` gives.
+        self._known: tuple[Any, ...] = np.zeros(0, np.int64), np.zeros((0, 3)), np.zeros(0)
 
     def trace(self, skin: Skin) -> Lineage:
         count, original = len(skin.rest.vertices), self._original

@@ -49,7 +49,7 @@ def lattice_of_mesh(mesh: VolumeMesh, solid: Solid) -> Lattice:
     triangles, points = vertices[sides.triangles[fronts]], mesh.nodes[np.argsort(vertices)]
     t = tissue_of(replace(solid, points=points, triangles=triangles, shells=np.zeros(len(fronts), np.int64)))
     t.faces["kind"][len(outer) :], t.faces["source"][len(outer) :] = WALL, -1
-    halves = np.empty(4 * count, np.int64)
+    halves: Indices = np.empty(4 * count, np.int64)
     halves[fronts], halves[pairs[:, 1]] = 2 * np.arange(len(fronts)), 2 * np.arange(len(outer), len(fronts)) + 1
     halves, own = halves.reshape(-1, 4), np.arange(count)
     t.halves["cell"], t.halves["next"] = -1, -1

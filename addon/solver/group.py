@@ -126,7 +126,7 @@ class Group:
         for member, lattice, first_node in zip(members, lattices, self.first_nodes, strict=False):
             materials += [
                 Elasticity(
-                    placed_in(mesh, part.mesh, first_node), part.members, part.law, lattice.centres[part.members]
+                    placed_in(mesh, part.mesh, int(first_node)), part.members, part.law, lattice.centres[part.members]
                 )
                 for part in member.materials
             ]

@@ -28,7 +28,7 @@ def draw_surface(axes: Axes, surface: Surface, frame: Floats, values: Floats | N
     levels = np.zeros(len(surface.vertices)) if values is None else values
     corners = _divided(np.column_stack([1e3 * surface.vertices @ frame.T, levels])[surface.faces])
     corners = corners[np.argsort(corners[..., 2].mean(axis=1))]
-    normals = np.cross(*(corners[:, i, :3] - corners[:, 0, :3] for i in (1, 2)))
+    normals = np.cross(corners[:, 1, :3] - corners[:, 0, :3], corners[:, 2, :3] - corners[:, 0, :3])
     areas = np.linalg.norm(normals, axis=1).clip(1e-300)
     light, colours = 0.55 + 0.45 * np.abs(normals @ (-0.3, 0.5, 0.81)) / areas, np.full((len(corners), 3), 0.85)
     if values is not None:

@@ -43,7 +43,7 @@ def assert_derivatives(organ, at, step, precision=np.float64):
         part.assemble(matrix, index, at, terms, caution=0.0)
     product = times(matrix, step)
     assert rise / 2 == pytest.approx((here * step).sum(), rel=1e-5, abs=1e-16)
-    assert product == pytest.approx((ahead - behind).ravel() / 2, abs=1e-5 * np.abs(product).max())
+    assert product == pytest.approx((ahead - behind).ravel() / 2, abs=float(1e-5 * np.abs(product).max()))
 
 
 @pytest.mark.parametrize("name", ["neo-Hookean", "Yeoh"])

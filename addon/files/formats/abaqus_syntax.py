@@ -82,7 +82,7 @@ def _with_included(lines: Lines, folder: Path, included: list[Path]) -> Iterator
                 )
             yield lines[first : start + (card.keyword != "include")]
             yield _lines_of(path, folder, included)
-            first = start + 1
+            first = int(start) + 1
     yield lines[first:]
 
 

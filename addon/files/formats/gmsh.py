@@ -77,7 +77,7 @@ def add_groups(solids: Solids, groups: list[Group], names: dict[tuple[int, int],
 
 def _sections(lines: Lines) -> dict[str, Lines]:
     sections, name, first = {}, "", 0
-    for mark in np.flatnonzero(lines.texts.astype("U1") == "$"):
+    for mark in np.flatnonzero(lines.texts.astype("U1") == "$").tolist():
         word = lines.texts[mark].split()[0][1:].lower()
         if not name:
             name, first = word, mark + 1
