@@ -1,10 +1,11 @@
-"""With nothing but Blender: install the zip, open a sample, bake its cut, export it and finalize it.
+"""With nothing but Blender: install the zip, open a sample, bake its cut, export it, report on it and finalize it.
 
 `tools/dev.py build --try` runs this in an empty folder. It compiles the solver, and so takes minutes.
 """
 
 from __future__ import annotations
 
+import os
 import sys
 from pathlib import Path
 
@@ -22,6 +23,8 @@ def work_through(folder: Path) -> None:
     operators.open_sample(sample="incised_block")
     bpy.context.scene.frame_end, bpy.data.objects["Test Block"].organcut.quality = 30, "DRAFT"
     operators.check_organ()
+    operators.export_series(filepath=str(folder / "block.pvd"), states="NOW")  # by meshio
+    operators.export_report(filepath=str(folder / "block.html"), finer=False)  # and Matplotlib
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "block.blend"))
     operators.bake()
     baked = [wound_faces(frame) for frame in (1, 30)]
@@ -38,3 +41,6 @@ if __name__ == "__main__":
         work_through(Path.cwd())
     finally:
         bpy.ops.preferences.addon_disable(module="bl_ext.user_default.organcut")
+    if bpy.app.version < (4, 4):  # That module crashes as Python exits, once any property has had an update function.
+        sys.stdout.flush()
+        os._exit(0)
