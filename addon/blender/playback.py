@@ -108,10 +108,7 @@ class Playback:
         If it fails or is closed early, the organs stay as they were.
         """
         try:
-            self._catch_up(scene)
-            poses = self._read_poses(scene)
-            self._switch_tools(scene, poses | self._poses)
-            simulation = self._pose(scene, poses)
+            simulation, poses = self._pose_for_frame(scene)
             self._announce(scene)
             with closing(simulation.settling()) as shares:
                 yield from shares
@@ -129,12 +126,15 @@ class Playback:
     def lent(self, scene: Scene) -> Iterator[Simulation]:
         """The simulation under the present frame's holds and loads, for a study that does not advance it."""
         try:
-            self._catch_up(scene)
-            poses = self._read_poses(scene)
-            self._switch_tools(scene, poses | self._poses)
-            yield self._pose(scene, poses)
+            yield self._pose_for_frame(scene)[0]
         finally:
             self._forget_unmoved()
+
+    def _pose_for_frame(self, scene: Scene) -> tuple[Simulation, Poses]:
+        self._catch_up(scene)
+        poses = self._read_poses(scene)
+        self._switch_tools(scene, poses | self._poses)
+        return self._pose(scene, poses), poses
 
     def _catch_up(self, scene: Scene) -> None:
         """Take in what has changed in the scene since the last frame."""

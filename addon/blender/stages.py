@@ -71,14 +71,10 @@ def step(scene: Scene) -> Stages:
 def settle(scene: Scene) -> Stages:
     yield from prepare(scene)
     playback, organs = playbacks.playback_of(scene), organs_in(scene).keys()
-    yield Preparing("Settling", 0.0)
-    due = time.perf_counter() + _SECONDS_PER_STAGE
-    with closing(playback.settling(scene)) as shares:
-        for share in shares:
-            if time.perf_counter() < due:
-                continue
-            yield Preparing("Settling", share)
-            due = time.perf_counter() + _SECONDS_PER_STAGE
+    with closing(paced("Settling", playback.settling(scene))) as steps:
+        yield next(steps)
+        for stage in steps:
+            yield stage
             objects = organs_in(scene)
             if objects.keys() != organs or any(obj.mode != "OBJECT" for obj in objects.values()):
                 return "Stopped, because an organ was added, removed or edited"

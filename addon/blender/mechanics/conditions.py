@@ -184,7 +184,7 @@ def _picked(condition: PropertyGroup, artist: Snapshot, volume: VolumeMesh | Non
     with naming(condition.name):
         if condition.kind in _HOLDING and not any(condition.axes):
             raise OrganCutError("It holds along no axis. Turn on X, Y or Z, or switch it off.")
-        if (name := set_behind(volume, artist, condition.vertex_group)) and volume and len(volume.nodes_in(name)):
+        if name := set_behind(volume, artist, condition.vertex_group):
             return name
         if condition.kind == "NODAL":
             raise OrganCutError(

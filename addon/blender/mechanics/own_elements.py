@@ -77,7 +77,7 @@ def volume_of(obj: Object, artist: Snapshot, placement: Placement) -> VolumeMesh
 
 def set_behind(volume: VolumeMesh | None, artist: Snapshot, group: str) -> str | None:
     """The set that a vertex group stands for, inner nodes and all, unless the group has been changed."""
-    if volume is None or not any(group in getattr(volume, kind) for kind in _KINDS):
+    if volume is None or not any(group in getattr(volume, kind) for kind in _KINDS) or not len(volume.nodes_in(group)):
         return None
     weights = next((it.weights for it in artist.groups if it.name == group), None)
     return (

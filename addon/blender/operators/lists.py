@@ -12,13 +12,17 @@ from ..roles import is_organ, is_tool, organ_in_hand
 from .base import OrganCutOperator
 
 
+def why_organ_is_fixed(context: Context) -> str | None:
+    obj = organ_in_hand(context)
+    if obj is None:
+        return "Select an organ"
+    return None if obj.is_editable else "The organ is linked from another file. Make it local first"
+
+
 class _OrganOperator(OrganCutOperator):
     @classmethod
     def obstacle(cls, context: Context) -> str | None:
-        obj = organ_in_hand(context)
-        if obj is None:
-            return "Select an organ"
-        return None if obj.is_editable else "The organ is linked from another file. Make it local first"
+        return why_organ_is_fixed(context)
 
 
 class ORGANCUT_OT_add_condition(_OrganOperator):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, StringProperty
-from bpy.types import Context, Event, FileHandler, Menu, Object, OperatorFileListElement
+from bpy.types import Context, Menu, Object, OperatorFileListElement
 from mathutils import Vector
 
 from ...errors import OrganCutError
@@ -14,6 +14,7 @@ from ..preparing.new_organs import bring_into_view
 from ..roles import is_organ, is_tool, organs_in
 from ..units import length_in_metres, world_bounds
 from .base import IdleOperator, enter_object_mode
+from .browsing import PASSING, Opening, ViewportDrop
 
 SUFFIXES = (".obj", ".stl", ".ply", ".off", ".gltf", ".glb", ".wrl", ".vrml", ".wrz")
 FILE_UNITS = (
@@ -27,19 +28,18 @@ _KINDS = (
     ("SKIN_PAD", "Skin Pad", "Skin on fat on muscle, held underneath"),
     ("BLOCK", "Test Block", "Silicone, 100 × 80 × 17 mm"),
 )
-_PASSING = {"HIDDEN", "SKIP_SAVE"}
 
 
-class ORGANCUT_OT_import_organ(IdleOperator):
+class ORGANCUT_OT_import_organ(Opening):
     """Read an OBJ, STL, PLY, OFF, glTF or VRML file as one organ, at its real size. You can also drop the file here"""
 
     bl_idname = "organcut.import_organ"
     bl_label = "Import Organ"
 
-    filepath: StringProperty(name="File", description="The surface to read", subtype="FILE_PATH", options=_PASSING)
-    directory: StringProperty(subtype="DIR_PATH", options=_PASSING)
-    files: CollectionProperty(type=OperatorFileListElement, options=_PASSING)
-    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in SUFFIXES), options=_PASSING)
+    filepath: StringProperty(name="File", description="The surface to read", subtype="FILE_PATH", options=PASSING)
+    directory: StringProperty(subtype="DIR_PATH", options=PASSING)
+    files: CollectionProperty(type=OperatorFileListElement, options=PASSING)
+    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in SUFFIXES), options=PASSING)
     unit: EnumProperty(name="Unit", description="Of the file's coordinates", items=FILE_UNITS, options={"SKIP_SAVE"})
     centre: BoolProperty(
         name="At 3D Cursor",
@@ -50,12 +50,6 @@ class ORGANCUT_OT_import_organ(IdleOperator):
         name="File's Materials",
         description="Keep the materials and textures of an OBJ or glTF file, in place of a tissue shader",
     )
-
-    def invoke(self, context: Context, _event: Event) -> set[str]:
-        if self.filepath or self.files:  # It was dropped.
-            return self.execute(context)
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
 
     def perform(self, context: Context) -> None:
         from ..preparing.importing import import_organ
@@ -74,14 +68,10 @@ class ORGANCUT_OT_import_organ(IdleOperator):
         show_new_organ(self, context, obj)
 
 
-class ORGANCUT_FH_import_organ(FileHandler):
+class ORGANCUT_FH_import_organ(ViewportDrop):
     bl_label = "Import as Organ"
     bl_import_operator = ORGANCUT_OT_import_organ.bl_idname
     bl_file_extensions = ";".join(SUFFIXES)
-
-    @classmethod
-    def poll_drop(cls, context: Context) -> bool:
-        return bool(context.area and context.area.type == "VIEW_3D")
 
 
 class ORGANCUT_OT_add_organ(IdleOperator):

@@ -8,9 +8,9 @@ from ...errors import OrganCutError
 from ...limits import MOST_ELEMENTS
 from .. import playbacks
 from ..operators.base import IdleOperator, enter_object_mode
+from ..operators.browsing import Saving, StagedSaving, file_properties
 from ..roles import organ_in_hand
 from ..stages import Stages
-from .browsing import Saving, StagedSaving, file_properties
 from .settings import UNITS
 
 _STATES = (

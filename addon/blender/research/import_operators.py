@@ -2,14 +2,15 @@
 
 import bpy
 from bpy.props import EnumProperty
-from bpy.types import Context, FileHandler, Menu
+from bpy.types import Context, Menu
 
 from .. import playbacks
 from ..meshes import swap
 from ..operators.base import IdleOperator, enter_object_mode
+from ..operators.browsing import Opening, ViewportDrop, file_properties, path_of
+from ..operators.lists import why_organ_is_fixed
 from ..operators.start import FILE_UNITS, show_new_organ
 from ..roles import organ_in_hand
-from .browsing import Opening, file_properties, path_of
 
 SUFFIXES = (".feb", ".msh", ".vtk", ".vtu", ".node", ".ele", ".inp")
 SYSTEMS = ("SI", "mm-N-s", "mm-kg-s", "mm-g-s", "mm-mg-s", "um-nN-s", "CGS")
@@ -20,10 +21,7 @@ _SYSTEMS = (
 
 
 def no_organ_to_change(context: Context) -> str | None:
-    obj = organ_in_hand(context)
-    if obj is None:
-        return "Select an organ"
-    return IdleOperator.obstacle(context) if obj.is_editable else "The organ is linked. Make it local first"
+    return why_organ_is_fixed(context) or IdleOperator.obstacle(context)
 
 
 class ORGANCUT_OT_import_model(Opening):
@@ -52,14 +50,10 @@ class ORGANCUT_OT_import_model(Opening):
         show_new_organ(self, context, obj)
 
 
-class ORGANCUT_FH_import_model(FileHandler):
+class ORGANCUT_FH_import_model(ViewportDrop):
     bl_label = "Import as Model"
     bl_import_operator = ORGANCUT_OT_import_model.bl_idname
     bl_file_extensions = ";".join(SUFFIXES)
-
-    @classmethod
-    def poll_drop(cls, context: Context) -> bool:
-        return bool(context.area and context.area.type == "VIEW_3D")
 
 
 class ORGANCUT_OT_use_lattice(IdleOperator):

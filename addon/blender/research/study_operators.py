@@ -8,12 +8,12 @@ from bpy.types import Context, Scene
 from ...errors import OrganCutError, QuestionError
 from .. import job
 from ..operators.base import IdleOperator, enter_object_mode
+from ..operators.browsing import PASSING, Saving, file_properties
 from ..operators.staged import StagedOperator
 from ..results import objects, solid_view, state
 from ..roles import organ_in_hand
 from ..stages import Stages
 from . import plots, studies
-from .browsing import PASSING, Saving, file_properties
 from .export_operators import no_organ
 from .import_operators import no_organ_to_change
 from .settings import FORMAT_VERSION

@@ -14,13 +14,13 @@ from ...files.scans import read_scan
 from ...files.tables import read_table
 from .. import playbacks
 from ..mechanics.laws import LAWS
+from ..operators.browsing import path_of
 from ..placement import Placement
 from ..results import objects
 from ..roles import organ_in_hand, organs_in
 from ..stages import Preparing, Stages, paced, prepare
 from ..units import KILOPASCAL
 from . import studies
-from .browsing import path_of
 from .settings import WORDS
 from .shown import shown_surface
 

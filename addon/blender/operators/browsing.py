@@ -5,11 +5,11 @@ from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, StringProperty
-from bpy.types import Context, Event
+from bpy.types import Context, Event, FileHandler
 
 from ...errors import OrganCutError
-from ..operators.base import IdleOperator
-from ..operators.staged import StagedOperator
+from .base import IdleOperator
+from .staged import StagedOperator
 
 PASSING = {"HIDDEN", "SKIP_SAVE"}
 
@@ -28,9 +28,15 @@ def path_of(text: str) -> Path:
     return Path(bpy.path.abspath(text))
 
 
+class ViewportDrop(FileHandler):
+    @classmethod
+    def poll_drop(cls, context: Context) -> bool:
+        return bool(context.area and context.area.type == "VIEW_3D")
+
+
 class Opening(IdleOperator):
     def invoke(self, context: Context, _event: Event) -> set[str]:
-        if self.filepath:  # It was dropped.
+        if self.filepath or getattr(self, "files", None):  # It was dropped.
             return self.execute(context)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
