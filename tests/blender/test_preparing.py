@@ -81,6 +81,15 @@ def test_each_fault_is_found_and_its_remedy_mends_a_copy(fault, mirror):
     assert any(vertex.groups for vertex in mended.data.vertices)
 
 
+def test_a_lid_takes_the_face_attributes_of_its_rim():
+    mesh = edited(FAULTS["holes"][0]).data
+    mesh.attributes.new("Lobe", "INT", "FACE").data.foreach_set("value", [7] * len(mesh.polygons))
+    bpy.ops.organcut.repair(remedy="CAP_HOLES")
+    capped = bpy.context.active_object.data
+    assert len(capped.polygons) > len(mesh.polygons)
+    assert set(field(capped.attributes["Lobe"].data, "value", dtype=int)) == {7}
+
+
 def test_a_speck_that_the_lattice_would_carry_along_is_a_loose_bit_too():
     edited(lambda shape: add_cube(shape, 0.001, 0.0515))
     assert findings() == ["bits"]

@@ -90,10 +90,10 @@ def cap_holes(obj: Object, checkup: Checkup, placement: Placement) -> None:
 def _add_lid(shape: bmesh.types.BMesh, corners: list[bmesh.types.BMVert], old_faces: set[bmesh.types.BMFace]) -> None:
     edges = filter(None, map(shape.edges.get, combinations(corners, 2)))
     neighbour = next((face for edge in edges for face in edge.link_faces if face in old_faces), None)
-    lid = shape.faces.new(corners)
     if neighbour is None:
+        shape.faces.new(corners)
         return
-    lid.material_index, lid.smooth = neighbour.material_index, neighbour.smooth
+    lid = shape.faces.new(corners, neighbour)
     # Layer by layer, since `copy_from` also overwrites Blender's record of the loop's Python object.
     layers = shape.loops.layers
     plain = [layer for kind in _LOOP_LAYERS for layer in getattr(layers, kind).values()]
