@@ -1,0 +1,1 @@
+"""What a release promises: its interface, and the files that it stores."""
