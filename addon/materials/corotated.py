@@ -12,6 +12,8 @@ from .principal import Derivatives, PrincipalLaw, summed
 class Corotated(YoungLaw, PrincipalLaw):
     """μ ε:ε + λ/2 (tr ε)², where ε is the stretch left once the rotation is removed, less one. young is in Pa."""
 
+    constants = ("shear_modulus", "lame")
+
     def energy(self, stretches: Floats) -> Derivatives:
         mu, strains = self.shear_modulus, stretches - 1
         return summed(mu * strains**2, 2 * mu * strains, np.full_like(strains, 2 * mu))

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..checks import coordinates, number
 from ..errors import OrganCutError
+from ..packs import larger, smaller, where_less
 from .invariant import FIBRES, FIRST, InvariantLaw
 
 MOST_FAMILIES = 4
@@ -32,6 +33,8 @@ class HolzapfelGasserOgden(InvariantLaw):
     kappa: float
     fibres: ArrayLike | Callable[[Floats], ArrayLike]
     bulk: float
+
+    constants = ("c", "k1", "k2", "kappa", "bulk", "element_bulk")
 
     def __post_init__(self) -> None:
         self._keep(**{name: number(getattr(self, name), name) for name in ("c", "k1", "k2", "kappa")})
@@ -67,16 +70,14 @@ class HolzapfelGasserOgden(InvariantLaw):
         return families / np.linalg.norm(families, axis=2, keepdims=True)
 
     def energy(self, invariants: Floats, slopes: Floats, curvatures: Floats) -> Floats:
-        kappa, aligned, k2 = self.kappa, 1 - 3 * self.kappa, max(self.k2, 1e-12)
+        kappa, aligned, k2 = self.kappa, 1 - 3 * self.kappa, larger(self.k2, 1e-12)
         energy, slopes[:, FIRST] = self.c / 2 * (invariants[:, FIRST] - 3), self.c / 2
         for family in range(FIBRES, invariants.shape[1]):
             strain = kappa * (invariants[:, FIRST] - 3) + aligned * (invariants[:, family] - 1)
-            taut = strain.clip(0, np.sqrt(STEEPEST / k2))
-            beyond, growth = (strain - taut).clip(0), np.expm1(k2 * taut**2)
-            slope, curvature = (
-                self.k1 * taut * (growth + 1),
-                self.k1 * (1 + 2 * k2 * taut**2) * (growth + 1) * (taut > 0),
-            )
+            taut = smaller(larger(strain, 0.0), np.sqrt(STEEPEST / k2))
+            beyond, growth = larger(strain - taut, 0.0), np.expm1(k2 * taut**2)
+            slope = self.k1 * taut * (growth + 1)
+            curvature = where_less(0.0, taut, self.k1 * (1 + 2 * k2 * taut**2) * (growth + 1), 0.0)
             energy += self.k1 / (2 * k2) * growth + beyond * (slope + beyond * curvature / 2)
             for i, by_i in ((FIRST, kappa), (family, aligned)):
                 slopes[:, i] += by_i * (slope + beyond * curvature)

@@ -5,14 +5,14 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
 from ..checks import number, positive
 from ..errors import OrganCutError
-from .tensors import resist_log_volume
+from .kinematics import half_log_squared
 
 
 class Response(NamedTuple):
@@ -30,8 +30,11 @@ class Law(ABC):
     The solver takes the first in each element. It takes the second, which holds most of the resistance to
     a change of volume, at θ averaged around each node: in each element it would lock.
 
-    A new law is one file, with a subclass of this, of `InvariantLaw` or of `PrincipalLaw`.
+    A new law is one file, with a subclass of this, of `InvariantLaw` or of `PrincipalLaw`. Its methods
+    are NumPy. Those of a law in this package that names its `constants` are also run on packs, and so compiled.
     """
+
+    constants: ClassVar[tuple[str, ...]] = ()  # every attribute that `respond`, `stiffen` and `resist_volume` read
 
     @property
     @abstractmethod
@@ -62,6 +65,11 @@ class Law(ABC):
     def relaxation(self) -> tuple[tuple[float, float], ...]:
         """The Prony series: pairs of a share and a time in s."""
         return ()
+
+    @property
+    def elastic(self) -> Law:
+        """The law of the response in the long run."""
+        return self
 
     def directions(self, points: Floats) -> Floats:
         """The unit fibre directions at rest positions (k, 3): (k, families, 3)."""
@@ -155,4 +163,4 @@ class UncoupledLaw(Law):
         return min(self.bulk, self.shear_modulus)
 
     def resist_volume(self, swellings: Floats, terms: Floats) -> None:
-        resist_log_volume(self.bulk - self.element_bulk, swellings, terms)
+        terms[0], terms[1], terms[2] = half_log_squared(1 + swellings).times(self.bulk - self.element_bulk)

@@ -17,6 +17,8 @@ class MooneyRivlin(InvariantLaw):
     c2: float
     bulk: float
 
+    constants = ("c1", "c2", "bulk", "element_bulk")
+
     def __post_init__(self) -> None:
         self._keep(c1=number(self.c1, "c1"), c2=number(self.c2, "c2"))
         self._check_moduli("2 (c1 + c2)")

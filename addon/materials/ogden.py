@@ -9,11 +9,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import OrganCutError
+from ..packs import larger, smaller, where_less
+from .kinematics import EYE, half_log_squared, scaled
 from .law import UncoupledLaw, numbers
 from .principal import SMALL_STRETCH, Derivatives, PrincipalLaw, summed
-from .tensors import resist_log_volume
 
-_EYE = np.eye(3)
 _THIRD = np.array([(0, 2, 1), (2, 0, 0), (1, 0, 0)])  # for two axes, the other one
 
 
@@ -27,6 +27,8 @@ class Ogden(UncoupledLaw, PrincipalLaw):
     c: float | Sequence[float]
     m: float | Sequence[float]
     bulk: float
+
+    constants = ("c", "m", "bulk", "element_bulk", "shear_modulus")
 
     def __post_init__(self) -> None:
         c, m = numbers(self.c, "Ogden's c", 3), numbers(self.m, "Ogden's m", 3)
@@ -42,26 +44,30 @@ class Ogden(UncoupledLaw, PrincipalLaw):
         return float(np.sum(self.c)) / 2
 
     def energy(self, stretches: Floats) -> Derivatives:
-        # Below the small stretch the logarithm levels off, or its powers would overflow.
-        above, fade = stretches.clip(SMALL_STRETCH), np.exp((stretches / SMALL_STRETCH - 1).clip(None, 0))
-        logs, rates = np.log(above) + fade - 1, fade / above
-        bends = np.where(stretches < SMALL_STRETCH, rates, -rates) / above
-        logs -= logs.mean(axis=1, keepdims=True)
+        logs, rates, bends = _levelled_logs(stretches)
+        logs -= logs.sum(axis=1, keepdims=True) / 3
         energy, slopes, curvatures = summed(*self.push_back(stretches))
         for c, m in zip(np.atleast_1d(self.c), np.atleast_1d(self.m), strict=True):
             excess = np.expm1(m * logs)
-            mean = excess.mean(axis=1, keepdims=True)
-            by_log, centred = c / m * (excess - mean), (excess + 1)[:, :, None] * (_EYE - 1 / 3)
+            mean = excess.sum(axis=1, keepdims=True) / 3
+            by_log = c / m * (excess - mean)
+            twice_by_log = c * ((excess + 1)[:, :, None] * EYE - (excess[:, :, None] + (excess + 1 - mean)[:, None]) / 3)
             energy = energy + 3 * c / m**2 * mean[:, 0]
             slopes = slopes + by_log * rates
-            twice_by_log = c * (centred - centred.mean(axis=1, keepdims=True))
-            curvatures += twice_by_log * rates[:, :, None] * rates[:, None] + (by_log * bends)[:, :, None] * _EYE
+            curvatures += twice_by_log * (rates[:, :, None] * rates[:, None]) + (by_log * bends)[:, :, None] * EYE
         swellings, first, second = self.swelling(stretches)
-        terms = np.empty((3, len(stretches)))
-        resist_log_volume(self.element_bulk, swellings, terms)
-        curvatures += terms[1, :, None, None] * second + terms[2, :, None, None] * first[:, :, None] * first[:, None]
-        return energy + terms[0], slopes + terms[1, :, None] * first, curvatures
+        volume = half_log_squared(1 + swellings).times(self.element_bulk)
+        curvatures += scaled(volume.slope, second) + scaled(volume.curvature, first[:, :, None] * first[:, None])
+        return energy + volume.value, slopes + scaled(volume.slope, first), curvatures
 
     def swelling(self, stretches: Floats) -> Derivatives:
         slopes = np.ascontiguousarray(stretches[:, [1, 2, 0]] * stretches[:, [2, 0, 1]])
-        return stretches.prod(axis=1) - 1, slopes, np.ascontiguousarray(stretches[:, _THIRD] * (1 - _EYE))
+        return stretches.prod(axis=1) - 1, slopes, np.ascontiguousarray(stretches[:, _THIRD] * (1 - EYE))
+
+
+def _levelled_logs(stretches: Floats) -> tuple[Floats, Floats, Floats]:
+    """The logarithms, with two derivatives. Below the small stretch they level off, or their powers would overflow."""
+    above = larger(stretches, SMALL_STRETCH)
+    fade = np.exp(smaller(stretches / SMALL_STRETCH - 1, 0.0))
+    rates = fade / above
+    return np.log(above) + (fade - 1), rates, where_less(stretches, SMALL_STRETCH, rates, -rates) / above

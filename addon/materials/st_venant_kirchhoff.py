@@ -12,6 +12,8 @@ from .principal import Derivatives, PrincipalLaw, summed
 class StVenantKirchhoff(YoungLaw, PrincipalLaw):
     """μ E:E + λ/2 (tr E)², FEBio's "isotropic elastic". It gives way below a stretch of 0.58. young is in Pa."""
 
+    constants = ("shear_modulus", "lame")
+
     def energy(self, stretches: Floats) -> Derivatives:
         mu, strains = self.shear_modulus, (stretches**2 - 1) / 2
         energy, slope, curvature = self.push_back(stretches)

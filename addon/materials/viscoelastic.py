@@ -52,6 +52,10 @@ class Viscoelastic(Law):
     def small_strain(self) -> bool:
         return self.law.small_strain
 
+    @property
+    def elastic(self) -> Law:
+        return self.law if type(self) is Viscoelastic else self
+
     def directions(self, points: Floats) -> Floats:
         return self.law.directions(points)
 

@@ -18,6 +18,8 @@ class Yeoh(InvariantLaw):
     c3: float
     bulk: float
 
+    constants = ("c1", "c2", "c3", "bulk", "element_bulk")
+
     def __post_init__(self) -> None:
         self._keep(c1=number(self.c1, "c1"), c2=number(self.c2, "c2"), c3=number(self.c3, "c3"))
         self._check_moduli("2 c1")

@@ -7,112 +7,108 @@ In one solve they come to a single term of the energy, in the Green strain E, so
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Vector
-from ..compiled import arithmetic, leaf
-from ..geometry.vectors import dot, scale
-from ..materials.tensors import (
-    add_matrix,
-    add_outer,
-    add_strain_curvature,
-    add_volume_curvature,
+from ..arrays import Floats
+from ..compiled import leaf
+from ..formulas import Block, Layout, formula
+from ..materials.compiled_law import ENERGY, GRADIENT, STRESS, TANGENT
+from ..materials.kinematics import (
+    EYE,
+    Curve,
     cofactor,
-    column,
+    contracted,
+    determinant,
     log_volume,
-    matrix_of,
-    row_of,
+    outer,
+    scaled,
+    strain_curvature,
+    strains_of,
+    stress_curvature,
+    volume_curvature,
 )
+from ..packs import WIDTH, where_less
 
-IDENTITY = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+# The forms of the term: none; in the small strain, with no lift; in Green's, with none; and in Green's with a lift.
+FORGOTTEN, SMALL_STRAIN, FINITE_STRAIN, LIFTED = range(4)
+
+# The block that holds what a pack's elements carry.
+_CARRIED = Layout()
+CARRIED_STRESS = _CARRIED.symmetric(3)  # S, in Pa
+PRESSURE = _CARRIED.scalar()  # the slope of -lift at rest, in Pa
+CARRIED_ROWS = _CARRIED.rows
 
 
 class Memory(NamedTuple):
+    form: int
     gain: float
-    stresses: Floats  # (k, 3, 3) S, in Pa
     viscosity: float  # in Pa
-    pressures: Floats  # (k,) the slope of -lift at rest, in Pa
-    small_strain: bool  # E is the small strain, and there is no lift
+    carried: Floats  # (packs, CARRIED_ROWS, WIDTH)
 
 
-def strains_of(gradients: Floats, small_strain: bool) -> Floats:
-    """The Green strain, or the small strain, for each F (k, 3, 3)."""
-    doubled = (
-        gradients + gradients.transpose(0, 2, 1) - np.eye(3)
-        if small_strain
-        else np.einsum("kia,kib->kab", gradients, gradients)
-    )
-    return (doubled - np.eye(3)) / 2
+NO_MEMORY = Memory(FORGOTTEN, 1.0, 0.0, np.empty((0, CARRIED_ROWS, WIDTH)))
 
 
-def prestrain_pressures(stresses: Floats, shear: float) -> Floats:
-    """For each stress σ, the p at which σ + p is that of neo-Hookean tissue stretched without a change of volume.
-
-    Carrying σ as (σ + p):E less a pressure p is then the same as that stretch, and leaves the energy bounded.
-    """
-    mean = np.einsum("kii->k", stresses) / 3
-    deviators = (stresses - mean[:, None, None] * np.eye(3)) / shear
-    second, third = np.einsum("kij,kij->k", deviators, deviators) / 2, np.linalg.det(deviators)
-    x = 1 + np.sqrt(
-        2 * second
-    )  # above the largest root of det(x + deviator) = 1, so Newton's method goes straight to it
-    for _ in range(12):
-        x -= (x**3 - second * x + third - 1) / (3 * x * x - second)
-    return shear * (x - 1) - mean
-
-
-@leaf
-def _lift(pressure: float, ratio: float) -> Vector:
+def _lift(pressures: Floats, ratios: Floats) -> Curve:
     """-p ln J under pressure and -p (J - 1) under tension, so that neither outgrows the law."""
-    return scale(log_volume(ratio) if pressure > 0 else (ratio - 1, 1.0, 0.0), -pressure)
+    pairs = zip(log_volume(ratios), (ratios - 1, 1.0, 0.0), strict=True)
+    return Curve(*(where_less(0.0, pressures, pressed, taut) for pressed, taut in pairs)).times(-pressures)
+
+
+def _respond(form: int, gain: Any, viscosity: Any, carried: Block, work: Block, whole: Block) -> None:
+    gradients = work[GRADIENT]
+    strains = strains_of(gradients, form == SMALL_STRAIN)
+    halfway = carried[CARRIED_STRESS] + viscosity * strains
+    second_stresses = halfway + viscosity * strains
+    energies = gain * work[ENERGY] + contracted(halfway, strains)
+    stresses = gain * work[STRESS] + (second_stresses if form == SMALL_STRAIN else gradients @ second_stresses)
+    if form == LIFTED:
+        lift = _lift(carried[PRESSURE], determinant(gradients))
+        energies += lift.value
+        stresses += scaled(lift.slope, cofactor(gradients))
+    whole[STRESS] = stresses
+    whole[ENERGY] = energies
+
+
+def _stiffen(form: int, gain: Any, viscosity: Any, carried: Block, work: Block) -> None:
+    gradients = EYE[None] if form == SMALL_STRAIN else work[GRADIENT]
+    tangents = gain * work[TANGENT] + strain_curvature(gradients, np.array([viscosity]))
+    if form != SMALL_STRAIN:
+        tangents += stress_curvature(carried[CARRIED_STRESS] + 2 * viscosity * strains_of(gradients, False))
+    if form == LIFTED:
+        lift, cofactors = _lift(carried[PRESSURE], determinant(gradients)), cofactor(gradients)
+        tangents += outer(scaled(lift.curvature, cofactors), cofactors)
+        tangents += volume_curvature(scaled(lift.slope, gradients))
+    work[TANGENT] = tangents
+
+
+_FORMS = SMALL_STRAIN, FINITE_STRAIN, LIFTED
+_respond_small, _respond_finite, _respond_lifted = (formula(partial(_respond, form)) for form in _FORMS)
+_stiffen_small, _stiffen_finite, _stiffen_lifted = (formula(partial(_stiffen, form)) for form in _FORMS)
 
 
 @leaf
-def _strain(memory: Memory, gradients: Floats, k: int, a: int, b: int) -> float:
-    if memory.small_strain:
-        return (gradients[k, a, b] + gradients[k, b, a]) / 2 - (a == b)
-    return (dot(column(matrix_of(gradients, k), a), column(matrix_of(gradients, k), b)) - (a == b)) / 2
+def add_memory(memory: Memory, pack: int, work: Floats, whole: Floats) -> None:
+    """From the law's energy and stress in one block of work, to those of the whole term in another."""
+    arguments = memory.gain, memory.viscosity, memory.carried[pack], work, whole
+    if memory.form == LIFTED:
+        _respond_lifted(arguments)
+    elif memory.form == FINITE_STRAIN:
+        _respond_finite(arguments)
+    else:
+        _respond_small(arguments)
 
 
-@arithmetic
-def add_memory(memory: Memory, gradients: Floats, energies: Floats, stresses: Floats) -> None:
-    """Turn the law's energies (k,) and stresses (k, 3, 3) into those of the whole term."""
-    for k in range(len(gradients)):
-        f, cof = IDENTITY if memory.small_strain else matrix_of(gradients, k), cofactor(gradients, k)
-        lift, slope, _ = _lift(memory.pressures[k], dot(cof[0], row_of(gradients, k, 0)))
-        energies[k] = memory.gain * energies[k] + lift
-        for i in range(3):
-            for a in range(3):
-                stresses[k, i, a] *= memory.gain
-        add_matrix(stresses, k, slope, cof)
-        for a in range(3):
-            for b in range(3):
-                strain = _strain(memory, gradients, k, a, b)
-                energies[k] += (memory.stresses[k, a, b] + memory.viscosity * strain) * strain
-                for i in range(3):
-                    stresses[k, i, b] += f[i][a] * (memory.stresses[k, a, b] + 2 * memory.viscosity * strain)
-
-
-@arithmetic
-def add_memory_stiffness(memory: Memory, gradients: Floats, first: int, tangents: Floats) -> None:
-    """Add to the tangents of the elements from `first` on."""
-    for k in range(len(tangents)):
-        e = first + k
-        if memory.viscosity > 0:
-            add_strain_curvature(
-                tangents, k, memory.viscosity, IDENTITY if memory.small_strain else matrix_of(gradients, e)
-            )
-        if memory.small_strain:
-            continue
-        for a in range(3):
-            for b in range(3):
-                stress = memory.stresses[e, a, b] + 2 * memory.viscosity * _strain(memory, gradients, e, a, b)
-                for i in range(3):
-                    tangents[k, i, a, i, b] += stress
-        if memory.pressures[e] != 0:
-            cof = cofactor(gradients, e)
-            _, slope, curvature = _lift(memory.pressures[e], dot(cof[0], row_of(gradients, e, 0)))
-            add_outer(tangents, k, curvature, cof, cof)
-            add_volume_curvature(tangents, k, slope, matrix_of(gradients, e))
+@leaf
+def add_memory_stiffness(memory: Memory, pack: int, work: Floats) -> None:
+    """Turn the law's tangent into that of the whole term."""
+    arguments = memory.gain, memory.viscosity, memory.carried[pack], work
+    if memory.form == LIFTED:
+        _stiffen_lifted(arguments)
+    elif memory.form == FINITE_STRAIN:
+        _stiffen_finite(arguments)
+    else:
+        _stiffen_small(arguments)

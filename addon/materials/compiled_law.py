@@ -1,0 +1,149 @@
+"""A law as machine code for one pack of elements, which the solver's loops call by its address.
+
+The loops are therefore compiled once for all laws, and a law once for all values of its constants.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+from types import FunctionType
+from typing import Any, NamedTuple
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from ..arrays import Floats
+from ..compiled import callback
+from ..formulas import Block, Layout, formula
+from ..packs import WIDTH
+from .law import Law, Response
+
+RESPOND, STIFFEN, RESIST_VOLUME = range(3)  # tasks, named after the methods of a law
+
+# The block that a law works in.
+_WORK = Layout()
+ENERGY = _WORK.scalar()
+STRESS = _WORK.tensor(3, 3)
+SWELLING = _WORK.scalar()
+SWELLING_SLOPE = _WORK.tensor(3, 3)
+GRADIENT = _WORK.tensor(3, 3)
+RESPONSE_ROWS = _WORK.rows
+TENSION = _WORK.scalar()
+TANGENT = _WORK.symmetric(9)
+VOLUME_TERMS = _WORK.tensor(3)
+WORK_ROWS = _WORK.rows
+
+_BLOCK = types.CPointer(types.float64)
+_SIGNATURE = types.void(types.int64, _BLOCK, _BLOCK, _BLOCK)  # a task, the constants, the elements' own data, the work
+
+Task = Callable[[Block, Block, Block], None]
+
+
+class CompiledLaw(NamedTuple):
+    address: int
+    constants: Floats  # (c, WIDTH)
+
+
+def is_compiled(law: Law) -> bool:
+    """Any other law is run in NumPy. A subclass must name its constants anew, since it may read others."""
+    return "constants" in vars(type(law)) and type(law).__module__.rpartition(".")[0] == __package__
+
+
+def compiled(law: Law, families: int) -> CompiledLaw:
+    """Its elements' own data are the directions of that many families of fibres."""
+    values = [np.asarray(getattr(law, name), np.float64) for name in law.constants]
+    code = _code_of(type(law), tuple(value.shape for value in values), families)
+    constants = np.concatenate([value.ravel() for value in values])
+    return CompiledLaw(code.address, np.repeat(constants, WIDTH).reshape(-1, WIDTH))
+
+
+@cache
+def tabulated() -> CompiledLaw:
+    """Stands for a law that was run in NumPy. Its elements' own data are blocks of work that hold the answers."""
+    return CompiledLaw(_code_for(_copy_response, _copy_tangent, _copy_response).address, np.empty((0, WIDTH)))
+
+
+def _copy_response(constants: Block, answers: Block, work: Block) -> None:
+    for rows in (ENERGY, STRESS, SWELLING, SWELLING_SLOPE):
+        work[rows] = answers[rows]
+
+
+def _copy_tangent(constants: Block, answers: Block, work: Block) -> None:
+    work[SWELLING_SLOPE] = answers[SWELLING_SLOPE]
+    work[TANGENT] = answers[TANGENT]
+
+
+@cache
+def _code_of(kind: type[Law], shapes: tuple[tuple[int, ...], ...], families: int) -> Any:
+    layout = Layout()
+    tables = {name: layout.tensor(*shape) for name, shape in zip(kind.constants, shapes, strict=True)}
+    fibres = Layout().tensor(families, 3)
+    methods = _methods_of(kind)  # The cache of machine code follows what these read.
+
+    def stand_in(constants: Block) -> Law:
+        """A law of this kind, whose constants are packs."""
+        packs = {name: constants[table][0] for name, table in tables.items()}
+        return object.__new__(type(kind.__name__, (kind,), methods | packs))
+
+    def response_of(law: Law, gradients: Floats, directions: Floats) -> Response:
+        response = Response(*(np.empty(shape, object) for shape in (1, (1, 3, 3), 1, (1, 3, 3))))
+        law.respond(gradients, directions, response)
+        return response
+
+    def respond(constants: Block, directions: Block, work: Block) -> None:
+        response = response_of(stand_in(constants), work[GRADIENT], directions[fibres])
+        work[SWELLING] = response.swellings
+        work[SWELLING_SLOPE] = response.swelling_slopes
+        work[STRESS] = response.stresses
+        work[ENERGY] = response.energies
+
+    def stiffen(constants: Block, directions: Block, work: Block) -> None:
+        law, tangents = stand_in(constants), np.empty((1, 3, 3, 3, 3), object)
+        law.stiffen(work[GRADIENT], directions[fibres], work[TENSION], tangents)
+        work[SWELLING_SLOPE] = response_of(law, work[GRADIENT], directions[fibres]).swelling_slopes
+        work[TANGENT] = tangents.reshape(1, 9, 9)
+
+    def resist_volume(constants: Block, directions: Block, work: Block) -> None:
+        terms = np.empty((3, 1), object)
+        stand_in(constants).resist_volume(work[SWELLING], terms)
+        work[VOLUME_TERMS] = terms.T
+
+    return _code_for(respond, stiffen, resist_volume)
+
+
+def _methods_of(kind: type[Law]) -> dict[str, Any]:
+    names = ("respond", "stiffen", "resist_volume", "energy", "swelling", "push_back", "_derivatives")
+    return {name: method for name in names if isinstance(method := getattr(kind, name, None), FunctionType)}
+
+
+def _code_for(*tasks: Task) -> Any:
+    respond, stiffen, resist_volume = map(formula, tasks)
+
+    def law(task: int, constants: Any, own: Any, work: Any) -> None:
+        if task == RESPOND:
+            respond((constants, own, work))
+        elif task == STIFFEN:
+            stiffen((constants, own, work))
+        else:
+            resist_volume((constants, own, work))
+
+    return callback(law, _SIGNATURE, parallel=False)
+
+
+@intrinsic
+def _perform(_: Any, address: Any, task: Any, constants: Any, own: Any, work: Any) -> Any:
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = zip(signature.args[2:], values[2:], strict=True)
+        blocks = [context.make_array(kind)(context, builder, value).data for kind, value in pairs]
+        function = ir.FunctionType(ir.VoidType(), [values[1].type, *(block.type for block in blocks)])
+        builder.call(builder.inttoptr(values[0], function.as_pointer()), [values[1], *blocks])
+        return context.get_dummy_value()
+
+    return types.none(types.int64, types.int64, constants, own, work), write
+
+
+# In a kernel, has the law at an address do a task, with its constants, the data of a pack, and a block of work.
+perform: Callable[[int, int, Floats, Floats, Floats], None] = _perform
