@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Records
-from ..compiled import kernel
 from ..geometry.triangles import turns_around
 from ..geometry.vectors import ZERO, add, cross, dot, norm, row, scale, set_row, sub
+from ..kernels.compiled import kernel
 from ..lattice.lattice import Lattice
 
 INWARD = "inward"  # the lattice's attribute (m, 3): the unit vector into the organ, zero if unclear, NaN deep inside

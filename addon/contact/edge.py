@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Records
-from ..compiled import kernel
 from ..geometry.triangles import from_segment, nearest_on_triangle
 from ..geometry.vectors import dot, row, sub
+from ..kernels.compiled import kernel
 from ..lattice.locate import find_deformed
 from ..solver.body import Body
 from .parts import Tie, Visit

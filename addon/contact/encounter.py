@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Records
 from ..solver.body import Body
-from ..solver.contacts import NO_CONTACTS, acting, ends_of, joined, measure
+from ..solver.contacts import NO_CONTACTS, acting, ends_of, joined, measure, regrip
 from ..solver.discretization import edge_change
 from ..solver.group import Group
 from ..stopwatch import CONTACT, Stopwatch
@@ -19,7 +19,7 @@ from .figure import Figure, farthest_move, tissue_figure
 from .nearness import Nearness
 from .parts import SLACK, Part, Tie, Visit, Way
 from .rind import Rind
-from .springs import NO_MEMORY, Memory, Pair, add_pushes, contacts_at, inherit, memory_of, regripped, steadiers
+from .springs import NO_MEMORY, Pair, add_pushes, contacts_at, inherit, memory_of, merged, steadiers
 from .tree import NO_TREE, Tree, tree_over
 
 TREE_LIFE = 30  # searches, after which the tissue may have moved enough to be worth sorting again
@@ -112,7 +112,7 @@ class Encounter:
             if (toucher.may_touch_itself() if patience is STEPPING else toucher.touches_itself)
         ]
         self._moduli = [toucher.moduli() for toucher in touchers]
-        self._memory = self._latest = _merged([toucher.memory for toucher in touchers])
+        self._memory = self._latest = merged([toucher.memory for toucher in touchers])
         self.contacts: Records = NO_CONTACTS  # as last committed
         self.pressed_nodes: Indices = np.concatenate(
             [toucher.pressed_nodes + nodes.start for toucher, nodes in zip(touchers, self._ranges, strict=True)]
@@ -150,13 +150,15 @@ class Encounter:
         self._clear, self._way, self._on_trial = self._shape(guess), self._way._replace(clear=self._way.last), None
         return self._search(self._clear, guess)
 
-    def revise(self, contacts: Records, displacement: Floats) -> Records:
+    def revise(self, contacts: Records, displacement: Floats) -> Records | None:
         self._revisions += 1
         if self._revisions > self._patience.revisions:
-            return contacts
+            return None
         depth = self._depth(contacts, displacement)
         self._latest = memory_of(contacts)
-        return self._search(self._shape(displacement), displacement) if depth > SUNKEN else regripped(contacts)
+        if depth > SUNKEN:
+            return self._search(self._shape(displacement), displacement)
+        return contacts if regrip(contacts) else None
 
     def commit(self, contacts: Records, displacement: Floats) -> None:
         measure(contacts, displacement)
@@ -277,9 +279,3 @@ def pair_name(one: int, other: int) -> int:
     return 1009 * one + other
 
 
-def _merged(memories: Sequence[Memory]) -> Memory:
-    if all(memory is memories[0] for memory in memories):
-        return memories[0]
-    keys, pushes, drags = map(np.concatenate, zip(*memories, strict=True))
-    keys, firsts = np.unique(keys, return_index=True)
-    return Memory(keys, pushes[firsts], drags[firsts])

@@ -11,8 +11,6 @@ import math
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Records, Vector
-from ..borrowing import borrowed
-from ..compiled import inner, kernel, leaf
 from ..geometry.lists import grouped, grown, with_room
 from ..geometry.vectors import (
     ZERO,
@@ -29,6 +27,8 @@ from ..geometry.vectors import (
     weights_in,
     write_vector,
 )
+from ..kernels.borrowing import borrowed
+from ..kernels.compiled import inner, kernel, leaf
 from ..lattice.copies import cells_in
 from ..lattice.tissue import SKIN, WOUND, Tissue, apex_of, area_vector, ends, place
 

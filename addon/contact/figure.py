@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Records, Vector
-from ..compiled import arithmetic, kernel
 from ..geometry.vectors import (
     HIGHEST,
     LOWEST,
@@ -25,6 +24,7 @@ from ..geometry.vectors import (
     sub,
     upper,
 )
+from ..kernels.compiled import arithmetic, kernel
 from .facets import NO_FACETS
 from .rind import NO_SAMPLES, Rind
 from .tree import NO_TREE, Tree, fit

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Records
-from ..compiled import kernel
 from ..geometry.vectors import dot, norm, row, sub, unit, write_vector
+from ..kernels.compiled import kernel
 from .parts import SLACK, Part, Visit, point_figure
 from .search import NO_HITS
 from .springs import FIRMNESS, Pair, contacts_at

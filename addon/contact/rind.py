@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Records
-from ..compiled import kernel, leaf
 from ..geometry.lists import filled
 from ..geometry.vectors import ZERO, add, add_to_row, norm, row, scale, set_row, vector_of, weights_in
+from ..kernels.compiled import kernel, leaf
 from ..lattice.dust import dust_of
 from ..lattice.lattice import Lattice
 from .buried import are_buried, note_inward

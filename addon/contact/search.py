@@ -11,8 +11,6 @@ import math
 import numpy as np
 
 from ..arrays import Floats, Indices, Records, Vector
-from ..borrowing import borrowed
-from ..compiled import kernel, leaf
 from ..geometry.lists import grown
 from ..geometry.triangles import nearest_on_triangle
 from ..geometry.vectors import (
@@ -31,6 +29,8 @@ from ..geometry.vectors import (
     vector_of,
     write_vector,
 )
+from ..kernels.borrowing import borrowed
+from ..kernels.compiled import kernel, leaf
 from ..materials.tensors import row_of
 from .figure import CLOSED, OPEN, ROUND, TISSUE, Figure
 from .shortlist import OPPOSED, Shortlist, shortlist, whole_tree

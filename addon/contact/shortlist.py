@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Vector
-from ..borrowing import borrowed
-from ..compiled import kernel, leaf
 from ..geometry.lists import filled, grouped, with_room
 from ..geometry.vectors import HIGHEST, LOWEST, lower, row, sub, upper
+from ..kernels.borrowing import borrowed
+from ..kernels.compiled import kernel, leaf
 from ..materials.tensors import row_of
 from .figure import Figure
 from .tree import AFTER, BEFORE, FACING, STACK_SIZE, squared_gap

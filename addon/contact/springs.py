@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Indices, Records
-from ..borrowing import borrowed
-from ..compiled import arithmetic, kernel, leaf
-from ..geometry.vectors import ZERO, add, dot, row, scale, sub, vector_of, write_vector
+from ..geometry.lists import empty_table, slot_of
+from ..geometry.vectors import ZERO, add, dot, row, scale, set_row, sub, vector_of, write_vector
+from ..kernels.borrowing import borrowed
+from ..kernels.compiled import arithmetic, kernel, leaf
 from ..solver.contacts import CONTACT, NO_CONTACTS
 from .figure import TISSUE, Figure
 from .search import point_on
@@ -33,21 +35,51 @@ class Pair(NamedTuple):
 
 
 class Memory(NamedTuple):
-    """The forces of the contacts that pushed, by their sorted keys."""
+    """The forces of the contacts that pushed."""
 
     keys: Indices
     pushes: Floats
     drags: Floats
+    table: Indices  # hashes each key to its place; its length is a power of two
 
 
-NO_MEMORY = Memory(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 3)))
+NO_MEMORY = Memory(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 3)), np.full(1, -1))
 
 
 def memory_of(contacts: Records) -> Memory:
     """Of contacts that have been measured."""
-    pushing = np.flatnonzero(contacts["push"] > 0)
-    pushing = pushing[np.argsort(contacts["key"][pushing], kind="stable")]
-    return Memory(contacts["key"][pushing], contacts["push"][pushing], contacts["drag"][pushing])
+    return Memory(*_memorized(contacts)) if len(contacts) else NO_MEMORY
+
+
+def merged(memories: Sequence[Memory]) -> Memory:
+    if all(memory is memories[0] for memory in memories):
+        return memories[0]
+    keys, pushes, drags, _ = map(np.concatenate, zip(*memories, strict=True))
+    keys, firsts = np.unique(keys, return_index=True)
+    return Memory(keys, pushes[firsts], drags[firsts], _table_of(keys))
+
+
+@kernel
+def _memorized(contacts: Records) -> tuple[Indices, Floats, Floats, Indices]:
+    keys, pushes, drags = np.empty(len(contacts), np.int64), np.empty(len(contacts)), np.empty((len(contacts), 3))
+    count = 0
+    for k in range(len(contacts)):
+        c = contacts[k]
+        if c.push > 0:
+            keys[count], pushes[count] = c.key, c.push
+            set_row(drags, count, vector_of(c.drag))
+            count += 1
+    return keys[:count], pushes[:count], drags[:count], _table_of(keys[:count])
+
+
+@kernel
+def _table_of(keys: Indices) -> Indices:
+    table = empty_table(len(keys))
+    for k in range(len(keys)):
+        slot = slot_of(table, keys, keys[k])
+        if table[slot] < 0:
+            table[slot] = k
+    return table
 
 
 def ties(nodes: Indices, weights: Floats, offsets: Floats, normals: Floats, stiffness: Floats) -> Records:
@@ -105,16 +137,6 @@ def contacts_at(hits: Records, a: Figure, b: Figure, pair: Pair) -> Records:
     return contacts[:count]
 
 
-@leaf
-def _place_of(keys: Indices, key: int) -> int:
-    """-1 if it is not there."""
-    low, high = 0, len(keys)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if keys[middle] < key else (low, middle)
-    return low if low < len(keys) and keys[low] == key else -1
-
-
 @arithmetic
 def inherit(contacts: Records, latest: Memory, last_step: Memory, size: float) -> None:
     """Take the grip and the stiffening from the latest pushes, and the tension of friction from the last step.
@@ -123,11 +145,11 @@ def inherit(contacts: Records, latest: Memory, last_step: Memory, size: float) -
     """
     for k in range(len(contacts)):
         c = contacts[k]
-        known = _place_of(latest.keys, c.key)
+        known = latest.table[slot_of(latest.table, latest.keys, c.key)]
         if known >= 0:
             c.push, c.grip = latest.pushes[known], c.friction * latest.pushes[known]
             c.stiffness = min(max(c.stiffness, latest.pushes[known] / (GIVE * size)), MOST_STIFFENING * c.stiffness)
-        known = _place_of(last_step.keys, c.key)
+        known = last_step.table[slot_of(last_step.table, last_step.keys, c.key)]
         if known >= 0:
             normal, drag = vector_of(c.normal), row(last_step.drags, known)
             tension = sub(drag, scale(normal, dot(drag, normal)))
@@ -151,17 +173,6 @@ def steadiers(contacts: Records, displacement: Floats, size: float) -> Records:
             write_vector(spring.slip, sub(scale(normal, dot(move, normal)), move))
             spring.stiffness, spring.gap, spring.friction, spring.grip = STEADYING * c.push / size, FAR, 0.0, math.inf
     return springs[:count]
-
-
-@kernel
-def regripped(contacts: Records) -> Records:
-    """A copy of measured contacts, whose friction follows their present pushes."""
-    copy = np.empty_like(contacts)
-    for k in range(len(contacts)):
-        copy[k] = contacts[k]
-        if copy[k].friction > 0:
-            copy[k].grip = copy[k].friction * copy[k].push
-    return copy
 
 
 @arithmetic

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Vector
-from ..compiled import arithmetic, kernel, leaf
 from ..geometry.vectors import HIGHEST, LOWEST, ZERO, add, cross, dot, lower, mix, row, scale, set_row, sub, unit, upper
+from ..kernels.compiled import arithmetic, kernel, leaf
 from ..materials.tensors import row_of
 
 LEAF_SIZE = 4

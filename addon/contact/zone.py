@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..compiled import kernel
 from ..geometry.vectors import dot, norm, row, sub
+from ..kernels.compiled import kernel
 from ..solver.body import Body
 
 LEAST_SHARE = 1e-6

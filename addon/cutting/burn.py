@@ -7,11 +7,11 @@ import math
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
-from ..borrowing import borrowed
-from ..compiled import inner, kernel
 from ..errors import OrganCutError
 from ..geometry.lists import with_room
 from ..geometry.vectors import dot, row, set_row
+from ..kernels.borrowing import borrowed
+from ..kernels.compiled import inner, kernel
 from ..lattice.cell_split import (
     make_room,
     separate_parts,

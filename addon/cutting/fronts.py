@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..borrowing import borrowed
-from ..compiled import kernel
 from ..geometry.lists import with_room
 from ..geometry.triangles import from_segment
 from ..geometry.vectors import norm
+from ..kernels.borrowing import borrowed
+from ..kernels.compiled import kernel
 from ..lattice.bisection import element_limit, refine_near
 from ..lattice.lattice import Lattice
 from ..lattice.tissue import FACES, WALL, WOUND, Tissue, area_vector, places_of, uses_of

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Vector
-from ..borrowing import borrowed
-from ..compiled import inner, kernel, leaf
 from ..geometry.lists import with_room
 from ..geometry.vectors import ZERO, add, norm, row, scale, weights_in
+from ..kernels.borrowing import borrowed
+from ..kernels.compiled import inner, kernel, leaf
 from ..lattice.cell_split import (
     BOTH,
     NEGATIVE,

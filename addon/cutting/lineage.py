@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
-from ..compiled import kernel
 from ..geometry.box_tree import BoxTree, nearest_faces
 from ..geometry.surface import Surface
+from ..kernels.compiled import kernel
 from .skin import Skin
 
 

@@ -8,11 +8,11 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Vector
-from ..borrowing import borrowed
-from ..compiled import inner, kernel, leaf, wide
 from ..geometry.lists import counting, filled, grouped, join, root, with_room
 from ..geometry.polygons import triangulate
 from ..geometry.vectors import cross, dot, plane_axes, sub
+from ..kernels.borrowing import borrowed
+from ..kernels.compiled import inner, kernel, leaf, wide
 from ..lattice.tissue import (
     CELLS,
     FACES,

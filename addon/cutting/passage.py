@@ -11,8 +11,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..arrays import Floats, Vector
-from ..compiled import inner, leaf
 from ..geometry.vectors import cross, dot, mix, norm, row, sub, unit
+from ..kernels.compiled import inner, leaf
 
 # Signed distances: ahead of the plane at the start and at the end; past each end of the edge, inwards;
 # to the side of the edge as it passes; and to its side at the start and at the end.

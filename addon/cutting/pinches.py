@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..compiled import kernel
 from ..geometry.lists import filled
+from ..kernels.compiled import kernel
 
 ROUNDS = 6  # splitting two faces with the same three corners makes another shared edge, so one round may not do
 

@@ -9,11 +9,11 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Flags, Floats, Indices, Vector
-from ..compiled import kernel
 from ..geometry.solid import Solid
 from ..geometry.surface import Surface
 from ..geometry.triangles import nearest_on_triangle
 from ..geometry.vectors import bounds_of, cross, row, set_row, sub
+from ..kernels.compiled import kernel
 from ..lattice.lattice import Lattice
 from ..lattice.tissue import places_of
 from .lips import CELL, NUMBER, SIGHTING, VERTEX, find_lips, skin_triangles, wound_triangles

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Vector
-from ..borrowing import borrowed
-from ..compiled import kernel
 from ..geometry.lists import with_room
 from ..geometry.vectors import dot
+from ..kernels.borrowing import borrowed
+from ..kernels.compiled import kernel
 from ..lattice.cell_split import BOTH, make_room, set_value, slope_of, split_cell, split_edges
 from ..lattice.copies import cells_in
 from ..lattice.lattice import Lattice

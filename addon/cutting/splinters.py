@@ -9,9 +9,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Indices
-from ..compiled import inner
 from ..geometry.lists import with_room
 from ..geometry.vectors import norm
+from ..kernels.compiled import inner
 from ..lattice.cell_split import measure_half
 from ..lattice.tissue import FRESH, MARKS, WALL, WOUND, Tissue, apex_of, area_vector, halves_of, take
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Vector
-from ..compiled import kernel, leaf
+from ..kernels.compiled import kernel, leaf
 from .triangles import nearest_on_triangle
 from .vectors import ZERO, norm, row, set_row, sub, upper
 

@@ -1,11 +1,11 @@
-"""Sorting and disjoint sets, for kernels. NumPy's own take Numba seconds each to compile."""
+"""Sorting, hashing and disjoint sets, for kernels. NumPy's own take Numba seconds each to compile."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..arrays import Floats, Indices, Records
-from ..compiled import inner, leaf
+from ..kernels.compiled import inner, leaf
 
 
 @inner
@@ -60,6 +60,24 @@ def root(sets: Indices, item: int) -> int:
 def join(sets: Indices, a: int, b: int) -> None:
     a, b = root(sets, a), root(sets, b)
     sets[max(a, b)] = min(a, b)
+
+
+@inner
+def empty_table(count: int) -> Indices:
+    """A hash table with room for the places of so many keys."""
+    length = 8
+    while length < 2 * count:
+        length *= 2
+    return filled(length, -1)
+
+
+@leaf
+def slot_of(table: Indices, keys: Indices, key: int) -> int:
+    """The slot of a hash table that holds a key's place in `keys`, or else the free one, with -1, that would."""
+    slot = ((key * 0x1E3779B97F4A7C15) >> 32) & (len(table) - 1)
+    while table[np.uint64(slot)] >= 0 and keys[np.uint64(table[np.uint64(slot)])] != key:
+        slot = (slot + 1) & (len(table) - 1)
+    return slot
 
 
 @inner

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Flags, Floats, Indices
-from ..compiled import arithmetic
+from ..kernels.compiled import arithmetic
 from .vectors import cross, dot, lower, row, sub, upper
 
 _MOST_CROSSINGS = 256  # of one line

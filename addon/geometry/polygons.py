@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..compiled import inner, leaf
+from ..kernels.compiled import inner, leaf
 from .lists import filled
 
 ROUNDING = 1e-11  # of the polygon's size

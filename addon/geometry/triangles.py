@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats, Indices, Vector
-from ..compiled import kernel, leaf
+from ..kernels.compiled import kernel, leaf
 from .vectors import add, cross, dot, norm, row, scale, sub
 
 

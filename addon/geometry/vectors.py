@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from ..arrays import Floats, Indices, Vector
-from ..compiled import arithmetic, leaf
+from ..kernels.compiled import arithmetic, leaf
 
 ZERO = (0.0, 0.0, 0.0)
 LOWEST = (-math.inf, -math.inf, -math.inf)

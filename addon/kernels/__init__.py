@@ -1,1 +1,1 @@
-"""Keeping compiled kernels on disk, and finding them again."""
+"""Compiling kernels and keeping them on disk; and what they are built from: threads and vector instructions."""

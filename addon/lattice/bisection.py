@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Vector
-from ..borrowing import borrowed
-from ..compiled import inner, kernel, leaf
 from ..geometry.box_tree import STACK_SIZE, BoxTree, next_near, tree_of
 from ..geometry.lists import filled, with_room
 from ..geometry.triangles import along_segment
 from ..geometry.vectors import ZERO, add, cross, dot, mix, norm, row, scale, set_row, sub, unit
+from ..kernels.borrowing import borrowed
+from ..kernels.compiled import inner, kernel, leaf
 from .cell_split import separate_parts, split_by_plane
 from .dicing import ON_PLANE
 from .lattice import Lattice

@@ -11,10 +11,10 @@ import math
 import numpy as np
 
 from ..arrays import Floats, Indices, Vector
-from ..compiled import inner, leaf
 from ..geometry.lists import counting, filled, join, root
 from ..geometry.triangles import turns_around
 from ..geometry.vectors import ZERO, add, cross, dot, norm, scale, sub, unit
+from ..kernels.compiled import inner, leaf
 from .face_split import separate_regions, split_face
 from .tissue import (
     FACES,

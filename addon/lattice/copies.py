@@ -9,10 +9,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
-from ..borrowing import borrowed
-from ..compiled import inner, kernel
 from ..geometry.lists import counting, filled, join, root, with_room
 from ..geometry.vectors import ZERO, add, add_to_row, scale
+from ..kernels.borrowing import borrowed
+from ..kernels.compiled import inner, kernel
 from .cell_split import measure_half
 from .overlap import share_counted_once
 from .tissue import CELLS, WALL, Tissue, apex_of, ends, halves_of

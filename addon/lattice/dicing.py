@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Indices, Vector
-from ..borrowing import borrowed
-from ..compiled import kernel, leaf
 from ..geometry.lists import with_room
 from ..geometry.solid import Solid
 from ..geometry.vectors import unit
+from ..kernels.borrowing import borrowed
+from ..kernels.compiled import kernel, leaf
 from .cell_split import separate_parts, split_by_plane
 from .grid import DIAGONAL_PLANES, PER_CUBE, Grid
 from .tissue import CELLS, Tissue, reserve, tissue_of

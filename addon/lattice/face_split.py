@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from ..arrays import Indices, Vector
-from ..compiled import inner
 from ..geometry.lists import counting, filled, join, order_of, root
 from ..geometry.vectors import cross, dot, mix, plane_axes, sub
+from ..kernels.compiled import inner
 from .tissue import (
     MARKS,
     Tissue,

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
-from ..compiled import kernel
 from ..geometry.lists import counting, filled, join, root
 from ..geometry.vectors import add_to_row, cross, dot, row, scale, sub, weights_in
+from ..kernels.compiled import kernel
 from .copies import copy_elements, copy_nodes, measure_elements
 from .tissue import CELLS, Tissue, places_of
 

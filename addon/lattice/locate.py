@@ -7,12 +7,12 @@ import math
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Vector
-from ..borrowing import borrowed
-from ..compiled import inner, kernel, leaf
 from ..geometry.box_tree import STACK_SIZE, BoxTree, box_tree, next_near, tree_of
 from ..geometry.lists import filled, grouped
 from ..geometry.triangles import nearest_on_triangle
 from ..geometry.vectors import ZERO, add, norm, row, scale, set_row, sub, weights_in
+from ..kernels.borrowing import borrowed
+from ..kernels.compiled import inner, kernel, leaf
 from .cell_split import turns_of_half
 from .lattice import Lattice
 from .overlap import cell_box

@@ -8,10 +8,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Vector
-from ..borrowing import borrowed
-from ..compiled import inner, kernel, leaf
 from ..geometry.lists import counting, grouped, join, order_of, root
 from ..geometry.vectors import HIGHEST, LOWEST, add, lower, mix, set_row, sub, upper
+from ..kernels.borrowing import borrowed
+from ..kernels.compiled import inner, kernel, leaf
 from .tissue import CELLS, Tissue, apex_of, ends, halves_of, outline, place, put_half, uses_of
 
 LINES = 24

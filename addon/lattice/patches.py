@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
-from ..borrowing import borrowed
-from ..compiled import kernel
 from ..geometry.lists import filled
 from ..geometry.vectors import cross, dot, set_row, sub, unit, weights_in
+from ..kernels.borrowing import borrowed
+from ..kernels.compiled import kernel
 from .lattice import Lattice
 from .tissue import FACES, Tissue, apex_of, area_vector, ends, place, uses_of
 

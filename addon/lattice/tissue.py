@@ -18,10 +18,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Records, Vector
-from ..compiled import inner, kernel, leaf, wide
 from ..geometry.lists import grown
 from ..geometry.solid import Solid
 from ..geometry.vectors import ZERO, add, cross, mix, scale, sub
+from ..kernels.compiled import inner, kernel, leaf, wide
 
 SKIN, WALL, WOUND, GONE, FRESH = range(5)  # FRESH: about to be a wound, during a cut
 VERTICES, EDGES, USES, FACES, CELLS, MARKS = range(6)

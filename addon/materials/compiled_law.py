@@ -16,9 +16,9 @@ from numba import types
 from numba.extending import intrinsic
 
 from ..arrays import Floats
-from ..compiled import callback
-from ..formulas import Block, Layout, formula
-from ..packs import WIDTH
+from ..kernels.compiled import callback
+from ..kernels.formulas import Block, Layout, formula, packed
+from ..kernels.packs import WIDTH
 from .law import Law, Response
 
 RESPOND, STIFFEN, RESIST_VOLUME = range(3)  # tasks, named after the methods of a law
@@ -30,7 +30,6 @@ STRESS = _WORK.tensor(3, 3)
 SWELLING = _WORK.scalar()
 SWELLING_SLOPE = _WORK.tensor(3, 3)
 GRADIENT = _WORK.tensor(3, 3)
-RESPONSE_ROWS = _WORK.rows
 TENSION = _WORK.scalar()
 TANGENT = _WORK.symmetric(9)
 VOLUME_TERMS = _WORK.tensor(3)
@@ -45,6 +44,7 @@ Task = Callable[[Block, Block, Block], None]
 class CompiledLaw(NamedTuple):
     address: int
     constants: Floats  # (c, WIDTH)
+    own: Floats  # (packs, rows, WIDTH) the elements' own data
 
 
 def is_compiled(law: Law) -> bool:
@@ -52,28 +52,12 @@ def is_compiled(law: Law) -> bool:
     return "constants" in vars(type(law)) and type(law).__module__.rpartition(".")[0] == __package__
 
 
-def compiled(law: Law, families: int) -> CompiledLaw:
-    """Its elements' own data are the directions of that many families of fibres."""
+def compiled(law: Law, directions: Floats) -> CompiledLaw:
+    """For elements with these directions of fibres, (k, families, 3), which are their own data."""
     values = [np.asarray(getattr(law, name), np.float64) for name in law.constants]
-    code = _code_of(type(law), tuple(value.shape for value in values), families)
+    code = _code_of(type(law), tuple(value.shape for value in values), directions.shape[1])
     constants = np.concatenate([value.ravel() for value in values])
-    return CompiledLaw(code.address, np.repeat(constants, WIDTH).reshape(-1, WIDTH))
-
-
-@cache
-def tabulated() -> CompiledLaw:
-    """Stands for a law that was run in NumPy. Its elements' own data are blocks of work that hold the answers."""
-    return CompiledLaw(_code_for(_copy_response, _copy_tangent, _copy_response).address, np.empty((0, WIDTH)))
-
-
-def _copy_response(constants: Block, answers: Block, work: Block) -> None:
-    for rows in (ENERGY, STRESS, SWELLING, SWELLING_SLOPE):
-        work[rows] = answers[rows]
-
-
-def _copy_tangent(constants: Block, answers: Block, work: Block) -> None:
-    work[SWELLING_SLOPE] = answers[SWELLING_SLOPE]
-    work[TANGENT] = answers[TANGENT]
+    return CompiledLaw(code.address, np.repeat(constants, WIDTH).reshape(-1, WIDTH), packed(directions))
 
 
 @cache
@@ -111,7 +95,7 @@ def _code_of(kind: type[Law], shapes: tuple[tuple[int, ...], ...], families: int
         stand_in(constants).resist_volume(work[SWELLING], terms)
         work[VOLUME_TERMS] = terms.T
 
-    return _code_for(respond, stiffen, resist_volume)
+    return code_for(respond, stiffen, resist_volume)
 
 
 def _methods_of(kind: type[Law]) -> dict[str, Any]:
@@ -119,7 +103,8 @@ def _methods_of(kind: type[Law]) -> dict[str, Any]:
     return {name: method for name in names if isinstance(method := getattr(kind, name, None), FunctionType)}
 
 
-def _code_for(*tasks: Task) -> Any:
+def code_for(*tasks: Task) -> Any:
+    """A function with an `address`, from a formula for each task."""
     respond, stiffen, resist_volume = map(formula, tasks)
 
     def law(task: int, constants: Any, own: Any, work: Any) -> None:
@@ -130,7 +115,7 @@ def _code_for(*tasks: Task) -> Any:
         else:
             resist_volume((constants, own, work))
 
-    return callback(law, _SIGNATURE, parallel=False)
+    return callback(law, _SIGNATURE)
 
 
 @intrinsic

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..packs import larger, smaller, where_less
+from ..kernels.packs import larger, smaller, where_less
 from .kinematics import EYE, cofactor, contracted, cross, determinant, scaled, transposed
 
 _TINY = 1e-200  # a squared length that stands for none

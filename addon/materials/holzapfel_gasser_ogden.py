@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..checks import coordinates, number
 from ..errors import OrganCutError
-from ..packs import larger, smaller, where_less
+from ..kernels.packs import larger, smaller, where_less
 from .invariant import FIBRES, FIRST, InvariantLaw
 
 MOST_FAMILIES = 4

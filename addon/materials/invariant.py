@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..packs import larger
+from ..kernels.packs import larger
 from .kinematics import (
     EYE,
     SMALL_VOLUME,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..packs import larger
+from ..kernels.packs import larger
 
 SMALL_VOLUME = 0.1  # below this J, a function of J goes on as a parabola, so that it stays finite and pushes back
 EYE = np.eye(3)

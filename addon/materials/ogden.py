@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import OrganCutError
-from ..packs import larger, smaller, where_less
+from ..kernels.packs import larger, smaller, where_less
 from .kinematics import EYE, half_log_squared, scaled
 from .law import UncoupledLaw, numbers
 from .principal import SMALL_STRETCH, Derivatives, PrincipalLaw, summed

@@ -7,7 +7,7 @@ from abc import abstractmethod
 import numpy as np
 
 from ..arrays import Floats
-from ..packs import larger, where_less
+from ..kernels.packs import larger, where_less
 from .decomposition import decompose
 from .kinematics import EYE, scaled, transposed
 from .law import Law, Response

@@ -9,10 +9,9 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from ..checks import positive
-from ..materials.tensors import SMALL_VOLUME
+from ..materials.kinematics import SMALL_VOLUME, strains_of
 from ..solver.body import SHARES, Body
 from ..solver.history import NOW, recall
-from ..solver.memory import strains_of
 from ..solver.smoothing import smoothed
 
 STRESS, STRAIN, VOLUME = slice(0, 9), slice(9, 18), 18  # the channels that are smoothed
@@ -90,8 +89,9 @@ class Gauge:
         recall(body, NOW)
         self._seen, self._inner_forces, nodal = present, np.zeros_like(lattice.nodes), []
         for part in body.newton.materials:
-            part.examine(body.state.displacement, self._inner_forces)
-            gradients, stresses, small = part.gradients, part.stresses, part.law.small_strain
+            part.evaluate(body.state.displacement, self._inner_forces, np.zeros((3, len(lattice.nodes))))
+            gradients, stresses = part.examine(body.state.displacement)
+            small = part.law.small_strain
             strains = strains_of(gradients, small)
             swellings = np.einsum("kii->k", strains) if small else np.linalg.det(gradients) - 1
             if not small:
@@ -99,5 +99,5 @@ class Gauge:
                     np.einsum("kia,kja->kij", stresses, gradients) / (1 + swellings).clip(SMALL_VOLUME)[:, None, None]
                 )
             values = np.column_stack([stresses.reshape(-1, 9), strains.reshape(-1, 9), swellings])
-            nodal.append(smoothed(part.mesh, lattice.nodes, lattice.centres[part.members], values))
+            nodal.append(smoothed(part.mesh, lattice.nodes, part.centres, values))
         self._nodal = np.stack(nodal)

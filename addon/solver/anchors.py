@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..arrays import Floats, Indices
-from ..compiled import arithmetic
-from .discretization import Discretization
-from .matrix import Matrix
+from ..geometry.vectors import add_to_row
+from ..kernels.compiled import arithmetic
+from ..kernels.lanes import lane, lanes, like, sum_of, three_of
 
 FIRMNESS = 5000.0  # how many times stiffer than an element a hold is
 # Held faces that pass through elements would, if as firm, hold those elements whole, and stiffen the organ.
@@ -27,27 +27,29 @@ class Anchor(NamedTuple):
 @arithmetic
 def pull(anchor: Anchor, elements: Indices, displacement: Floats, gradient: Floats) -> float:
     """The anchor's energy. Its gradient is added to `gradient`, (n, 3)."""
-    energy = 0.0
+    energy, held = like(gradient, 0.0), lanes(anchor.axes[0], anchor.axes[1], anchor.axes[2], 0.0)
     for k in range(len(anchor.elements)):
-        e = anchor.elements[k]
-        for axis in range(3):
-            for i in range(4):
-                force = 0.0
-                for j in range(4):
-                    force += anchor.stiffness[k, i, j] * (
-                        displacement[elements[e, j], axis] - anchor.targets[k, j, axis]
-                    )
-                force *= anchor.axes[axis]
-                gradient[elements[e, i], axis] += force
-                energy += force * (displacement[elements[e, i], axis] - anchor.targets[k, i, axis]) / 2
-    return energy
+        nodes, targets, stiffness = elements[anchor.elements[k]], anchor.targets[k], anchor.stiffness[k]
+        offsets = (
+            (three_of(displacement, nodes[0]) - three_of(targets, 0)) * held,
+            (three_of(displacement, nodes[1]) - three_of(targets, 1)) * held,
+            (three_of(displacement, nodes[2]) - three_of(targets, 2)) * held,
+            (three_of(displacement, nodes[3]) - three_of(targets, 3)) * held,
+        )
+        for i in range(4):
+            force = offsets[0] * stiffness[i, 0] + offsets[1] * stiffness[i, 1]
+            force += offsets[2] * stiffness[i, 2] + offsets[3] * stiffness[i, 3]
+            energy += force * offsets[i]
+            add_to_row(gradient, nodes[i], (lane(force, 0), lane(force, 1), lane(force, 2)))
+    return sum_of(energy) / 2
 
 
 @arithmetic
-def add_stiffness(anchor: Anchor, mesh: Discretization, matrix: Matrix) -> None:
+def add_stiffness(anchor: Anchor, blocks: Indices, stiffness: Floats) -> None:
+    """To that of a Matrix. blocks: see Discretization."""
     for k in range(len(anchor.elements)):
         for i in range(4):
             for j in range(4):
-                block = mesh.blocks[anchor.elements[k], i, j]
+                block = blocks[anchor.elements[k], i, j]
                 for axis in range(3):
-                    matrix.stiffness[block, axis, axis] += anchor.stiffness[k, i, j] * anchor.axes[axis]
+                    stiffness[block, axis, axis] += anchor.stiffness[k, i, j] * anchor.axes[axis]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ..lattice.dust import Dust, dust_of
 from ..lattice.lattice import Lattice
 from ..materials.law import Law
 from .coarse_space import coarse_space
-from .discretization import discretize, part_of
+from .discretization import Discretization, discretize
 from .elasticity import Elasticity
 from .newton import Newton
 
@@ -131,20 +132,25 @@ class Body:
     def _solver(self, laws: Sequence[Law]) -> tuple[Newton, Floats]:
         lattice = self.lattice
         mesh, masses = discretize(lattice, self.mixed(self.densities))
-        shares = lattice.attributes[SHARES].T if SHARES in lattice.attributes else [None]
-        materials = []
-        for law, share in zip(laws, shares, strict=True):
-            members = slice(None) if share is None else np.flatnonzero(share)
-            materials.append(
-                Elasticity(mesh if share is None else part_of(mesh, share), members, law, lattice.centres[members])
-            )
-        space = coarse_space(mesh, lattice.element_size)
+        materials = [_material(lattice, mesh, index, law) for index, law in enumerate(laws)]
+        space = partial(coarse_space, mesh, lattice.element_size)
         return Newton(mesh, materials, space, lattice.element_size), masses
 
     def _current(self) -> _Derived:
         # A cut that adds no node or element leaves the mechanics as they were.
         key = (len(self.lattice.nodes), len(self.lattice.elements), self.lattice.burn_count, *self.laws)
         if self.derived is None or self.derived.key != key:
-            newton, masses = self._solver(self.laws)
-            self.derived = _Derived(key, newton, self.lattice.pieces(), masses, dust_of(self.lattice))
+            (newton, masses), pieces, earlier = self._solver(self.laws), self.lattice.pieces(), self.derived
+            if earlier is not None and earlier.key[2:] == key[2:] and earlier.pieces.max() == pieces.max():
+                newton.succeed(earlier.newton, self.lattice.node_parents)
+            self.derived = _Derived(key, newton, pieces, masses, dust_of(self.lattice))
         return self.derived
+
+
+def _material(lattice: Lattice, mesh: Discretization, index: int, law: Law) -> Elasticity:
+    if SHARES not in lattice.attributes:
+        count = len(lattice.elements)
+        return Elasticity(mesh, np.arange(count), np.ones(count), law, lattice.centres)
+    shares = lattice.attributes[SHARES][:, index]
+    members = np.flatnonzero(shares)
+    return Elasticity(mesh, members, shares[members], law, lattice.centres[members])

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Indices, Records
-from ..compiled import kernel, leaf
 from ..geometry.lists import counting, filled
-from ..lanes import add_to, lane, like, load, rows_of_four, store
-from .coarse_space import Space
-from .discretization import Discretization
-from .matrix import SLICES, Matrix
+from ..kernels.borrowing import borrowed
+from ..kernels.compiled import kernel, leaf, wide
+from ..kernels.lanes import add_to, lane, like, load, rows_of_four, store
+from ..kernels.threads import SLICES
+from .coarse_space import Space, extended_space
+from .contacts import NO_CONTACTS
+from .matrix import Matrix
 from .skyline import Skyline, cholesky, skyline_from
 
 DRIFT = 0.7  # of a coarse node's stiffness: contacts that change it by less are not worth a new factor
+SLIGHT = 0.3  # of a contact's stiffness: a smaller change is not even counted
 RIDGE = 1e-9  # of the diagonal: coarse nodes with few fine ones depend on each other
 
 
@@ -28,50 +31,88 @@ class Coarse(NamedTuple):
     factor: Floats
     shares: Floats  # (SLICES, c, 4) of a residual
     spans: Indices  # (SLICES, 2) the coarse nodes that each slice of the fine ones reaches
+    moves: Floats  # (c, 4)
     work: Floats  # (3c,)
+
+
+class Survey(NamedTuple):
+    """The stiffness that contacts give each coarse node, (c,)."""
+
+    present: Floats
+    factored: Floats  # NaN if there is no factor
+    slots: Indices  # scratch
 
 
 class CoarseLevel:
     """Keeps the projected matrix apart from its factor, since contacts change more often than the tissue does."""
 
-    def __init__(self, space: Space, mesh: Discretization, precision: Any) -> None:
-        count = int(space.parents.max()) + 1
-        self._space = space._replace(weights=space.weights.astype(precision))
+    def __init__(self, space: Space, matrix: Matrix) -> None:
+        precision, count = matrix.stiffness.dtype, int(space.parents.max()) + 1
+        self.precision, self.is_extended, self._space = precision, False, space
+        self.age = 0  # in linear solves since it was projected
         self._ridge = max(RIDGE, 30 * float(np.finfo(precision).eps))
-        self._reach, spans = _first_neighbours(space.parents, count, mesh.starts, mesh.columns)
+        self._reach = _first_neighbours(space.parents, count, matrix.starts, matrix.columns)
         self._shape, blocks = skyline_from(self._reach)
         self._bare = rows_of_four((blocks, 3), precision)
-        shares, work = rows_of_four((SLICES, count), precision), np.empty(3 * count, precision)
-        self.factored = Coarse(*self._space, self._shape, np.empty((3, 3 * blocks), precision), shares, spans, work)
-        self._linked = np.full(count, np.nan)  # the stiffness that links gave each coarse node, when it was factored
+        self._weighted = Space(space.parents, space.weights.astype(precision))
+        self.factored = Coarse(
+            *self._weighted,
+            self._shape,
+            np.empty((3, 3 * blocks), precision),
+            rows_of_four((SLICES, count), precision),
+            _spans(space.parents),
+            rows_of_four((count,), precision),
+            np.empty(3 * count, precision),
+        )
+        self._survey = Survey(np.zeros(count), np.full(count, np.nan), np.zeros(count, np.int64))
+        self._surveyed = NO_CONTACTS
+        self.project(matrix)
 
     def project(self, matrix: Matrix) -> None:
-        _project(self._space, self._shape, self._bare, matrix)
-        self._linked.fill(np.nan)
+        """The matrix must have the pattern that it had at first."""
+        _project(self._weighted, self._shape, self._bare, matrix)
+        self._survey.factored.fill(np.nan)
+        self.age = 0
 
-    def factorize_with(self, links: Records) -> bool:
-        """Factorize again, unless the links are much as they were. False if it is not positive definite."""
-        reach, linked = self._reach.copy(), np.zeros(len(self._linked))
-        if not _survey(self._space, self._shape, self._bare, links, self._linked, reach, linked):
+    def extend(self, node_parents: Indices) -> None:
+        """To the further nodes that a cut has added. The coarse nodes and their matrix stay as they are."""
+        self._space = space = extended_space(self._space, node_parents)
+        self.is_extended = True
+        self._weighted = Space(space.parents, space.weights.astype(self._bare.dtype))
+        self.factored = self.factored._replace(**self._weighted._asdict(), spans=_spans(space.parents))
+
+    def factorize_with(self, contacts: Records, links: Records) -> bool:
+        """Factorize again, unless the linearized contacts are much as they were. False if not positive definite."""
+        survey, is_new = self._survey, contacts is not self._surveyed
+        self._surveyed = contacts
+        if not _has_drifted(self._weighted, self._shape, self._bare, contacts, is_new, survey):
             return True
+        reach = _reach_with(self._weighted, links, self._reach)
         if not np.array_equal(reach, self.factored.shape.firsts):
             shape, blocks = skyline_from(reach)
             self.factored = self.factored._replace(shape=shape, factor=np.empty((3, 3 * blocks), self._bare.dtype))
-        sound = _factorize(self._space, self._shape, self._bare, links, self.factored, self._ridge)
-        self._linked = linked if sound else np.full_like(linked, np.nan)
+        sound = _factorize(self._weighted, self._shape, self._bare, links, self.factored, self._ridge)
+        survey.factored[:] = survey.present if sound else np.nan
         return sound
 
 
 @kernel
-def _first_neighbours(parents: Indices, count: int, starts: Indices, columns: Indices) -> tuple[Indices, Indices]:
-    firsts, lowest, near = counting(count), filled(len(parents), 0), filled(len(parents), count)
+def _spans(parents: Indices) -> Indices:
     spans = np.empty((SLICES, 2), np.int64)
     for part in range(SLICES):
-        spans[part, 0], spans[part, 1] = count, 0
+        lowest, end = 1 << 32, 0
         for node in range(len(parents) * part // SLICES, len(parents) * (part + 1) // SLICES):
-            a, b, c, d = parents[node, 0], parents[node, 1], parents[node, 2], parents[node, 3]
-            lowest[node] = min(a, b, c, d)
-            spans[part, 0], spans[part, 1] = min(spans[part, 0], lowest[node]), max(spans[part, 1], max(a, b, c, d) + 1)
+            for corner in range(4):
+                lowest, end = min(lowest, wide(parents[node, corner])), max(end, parents[node, corner] + 1)
+        spans[part, 0], spans[part, 1] = min(lowest, end), end
+    return spans
+
+
+@kernel
+def _first_neighbours(parents: Indices, count: int, starts: Indices, columns: Indices) -> Indices:
+    firsts, lowest, near = counting(count), filled(len(parents), 0), filled(len(parents), count)
+    for node in range(len(parents)):
+        lowest[node] = min(parents[node, 0], parents[node, 1], parents[node, 2], parents[node, 3])
     for _ in range(2):  # Gᵀ D G joins neighbours of neighbours
         for node in range(len(parents)):
             for block in range(starts[node], starts[node + 1]):
@@ -80,7 +121,7 @@ def _first_neighbours(parents: Indices, count: int, starts: Indices, columns: In
     for node in range(len(parents)):
         for i in range(4):
             firsts[parents[node, i]] = min(firsts[parents[node, i]], lowest[node])
-    return firsts, spans
+    return firsts
 
 
 @leaf
@@ -97,25 +138,41 @@ def _coarse_weights(space: Space, links: Records, k: int, slots: Indices, parent
 
 
 @kernel
-def _survey(
-    space: Space, shape: Skyline, bare: Floats, links: Records, before: Floats, reach: Indices, linked: Floats
-) -> bool:
-    """Fill in how far back the links reach, and the stiffness that they add. True if that has changed much."""
-    slots, parents, weights = filled(len(reach), 0), np.empty(32, np.int64), np.empty(32)
-    for k in range(len(links)):
-        count, s = _coarse_weights(space, links, k, slots, parents, weights), links[k].stiffness
-        least = len(reach)
-        for i in range(count):
-            least = min(least, parents[i])
-        for i in range(count):
-            reach[parents[i]] = min(reach[parents[i]], least)
-            linked[parents[i]] += weights[i] * weights[i] * (s[0, 0] + s[1, 1] + s[2, 2])
-    for node in range(len(linked)):
+def _has_drifted(space: Space, shape: Skyline, bare: Floats, contacts: Records, is_new: bool, survey: Survey) -> bool:
+    """Bring the survey up to date. True if it is far from what was factored."""
+    present, before, slots = borrowed(survey)
+    space, parents, weights = borrowed(space), np.empty(32, np.int64), np.empty(32)
+    for node in range(len(present) if is_new else 0):
+        present[node] = 0.0
+    for k in range(len(contacts)):
+        c = contacts[k]
+        c.surveyed = 0.0 if is_new else c.surveyed
+        change = c.firmness - c.surveyed
+        if abs(change) > SLIGHT * c.surveyed:
+            c.surveyed = c.firmness
+            for i in range(_coarse_weights(space, contacts, k, slots, parents, weights)):
+                present[parents[i]] += weights[i] * weights[i] * change
+    for node in range(len(present)):
         block = shape.offsets[node] + node
         own = abs(bare[block, 0, 0]) + abs(bare[block, 1, 1]) + abs(bare[block, 2, 2])
-        if not abs(linked[node] - before[node]) <= DRIFT * (own + min(linked[node], before[node])):
+        if not abs(present[node] - before[node]) <= DRIFT * (own + max(min(present[node], before[node]), 0.0)):
             return True
     return False
+
+
+@kernel
+def _reach_with(space: Space, links: Records, bare_reach: Indices) -> Indices:
+    """How far back each row of the matrix reaches with the links."""
+    reach = bare_reach.copy()
+    for k in range(len(links)):
+        link, least = links[k], len(reach)
+        for sweep in range(2):
+            for i in range(link.count):
+                for corner in range(4):
+                    parent = space.parents[link.nodes[i], corner]
+                    least = min(least, wide(parent))
+                    reach[parent] = min(reach[parent], least) if sweep else reach[parent]
+    return reach
 
 
 @kernel
@@ -149,6 +206,7 @@ def _factorize(space: Space, shape: Skyline, bare: Floats, links: Records, coars
 @kernel
 def _project(space: Space, shape: Skyline, bare: Floats, matrix: Matrix) -> None:
     """bare: (blocks, 3, 4), of which the last column is not used."""
+    space, matrix = borrowed(space), borrowed(matrix)
     count, materials = len(shape.firsts), len(matrix.bulk)
     for k in range(3 * len(bare)):
         store(bare, k, 0.0)
@@ -201,5 +259,6 @@ def _sum_row(space: Space, matrix: Matrix, node: int, seen: Indices, reached: In
             add_to(sums, at + 1, y * weight)
             add_to(sums, at + 2, z * weight)
             for material in range(materials):
-                add_to(sums, at + 3 + material, load(matrix.swelling, material * len(k) + block) * weight)
+                if matrix.within[material, node]:
+                    add_to(sums, at + 3 + material, load(matrix.swelling[material], block) * weight)
     return used

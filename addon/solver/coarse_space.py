@@ -6,15 +6,15 @@ are. Only positions and neighbours are used, so any tetrahedra will do.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..compiled import kernel, wide
 from ..geometry.lists import counting, filled, grouped, join, root
 from ..geometry.vectors import bounds_of
+from ..kernels.compiled import kernel, wide
 from .discretization import Discretization
 
 NARROWEST = 3.0  # the coarse grid's spacing, in elements, for a small lattice
@@ -39,10 +39,44 @@ def coarse_space(mesh: Discretization, element_size: float) -> Space:
     return Space(*_interpolate((mesh.nodes - low) * (shape / extent), shape, strides, mesh.starts, mesh.columns))
 
 
-def joined_spaces(spaces: Sequence[Space]) -> Space:
+def joined_spaces(makers: Sequence[Callable[[], Space]]) -> Space:
+    spaces = [make() for make in makers]
     firsts = np.cumsum([0] + [int(space.parents.max()) + 1 for space in spaces])
     parents = [space.parents + np.uint32(first) for space, first in zip(spaces, firsts, strict=False)]
     return Space(np.concatenate(parents), np.concatenate([space.weights for space in spaces]))
+
+
+@kernel
+def extended_space(space: Space, node_parents: Indices) -> Space:
+    """To the nodes that have been made since, each midway between two others (n, 2), which are equal for a copy.
+
+    Such a node moves as the mean of the two, or as nearly as its four largest weights allow.
+    """
+    known, count = len(space.parents), len(node_parents)
+    parents, weights = np.empty((count, 4), np.uint32), np.empty((count, 4))
+    for node in range(known):
+        for corner in range(4):
+            parents[node, corner], weights[node, corner] = space.parents[node, corner], space.weights[node, corner]
+    listed, shares = np.empty(8, np.uint32), np.empty(8)
+    for node in range(known, count):
+        for k in range(8):
+            source = node_parents[node, k >> 2]
+            listed[k], shares[k] = parents[source, k & 3], 0.0
+            first = 0
+            while listed[first] != listed[k]:
+                first += 1
+            shares[first] += weights[source, k & 3]
+        total = 0.0
+        for corner in range(4):
+            largest = 0
+            for k in range(8):
+                largest = k if shares[k] > shares[largest] else largest
+            parents[node, corner], weights[node, corner] = listed[largest], shares[largest]
+            total += shares[largest]
+            shares[largest] = 0.0
+        for corner in range(4):
+            weights[node, corner] /= total
+    return Space(parents, weights)
 
 
 @kernel

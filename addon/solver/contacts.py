@@ -10,13 +10,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Records, Vector
-from ..compiled import arithmetic, kernel, leaf
 from ..geometry.vectors import ZERO, add, add_to_row, dot, norm, row, scale, sub, vector_of, write_vector
-from ..lanes import add_to, lane, lanes, like, load, sum_of
+from ..kernels.compiled import arithmetic, leaf
 
 CONTACT = np.dtype(
     [
@@ -37,13 +37,20 @@ CONTACT = np.dtype(
         ("drag", "f8", 3),  # N, against the slip, as last measured
         ("state", "i8"),  # as last linearized: OPEN, PRESSED or YIELDING
         ("heading", "f8", 3),  # the direction in which it was then sliding, or zero
+        ("firmness", "f8"),  # N/m, the trace of its stiffness then
+        ("surveyed", "f8"),  # N/m, the firmness that the coarse level last counted
     ],
     align=True,
 )
-LINK = np.dtype([("count", "i8"), ("nodes", "u4", 8), ("weights", "f8", 8), ("stiffness", "f8", (3, 4))], align=True)
-NO_CONTACTS, NO_LINKS = np.zeros(0, CONTACT), np.zeros(0, LINK)
+NO_CONTACTS = np.zeros(0, CONTACT)
 OPEN, PRESSED, YIELDING = range(3)
-SLIDING = 1e-3  # what yields has no stiffness along its way. It is given this share of its secant.
+
+
+class Squeeze(NamedTuple):
+    """Of the contacts that push."""
+
+    energy: float = 0.0  # twice that of their springs, in J
+    stiffness: float = 0.0  # together, in N/m
 
 
 def joined(parts: Sequence[Records]) -> Records:
@@ -63,7 +70,7 @@ def ends_of(contacts: Records, chosen: Flags | slice = slice(None)) -> Indices:
 
 
 @leaf
-def _strain(contacts: Records, k: int, displacement: Floats) -> tuple[float, Vector]:
+def strain_of(contacts: Records, k: int, displacement: Floats) -> tuple[float, Vector]:
     """How deep a contact is pressed, and how far it has slipped."""
     c, move = contacts[k], ZERO
     for i in range(c.count):
@@ -74,7 +81,7 @@ def _strain(contacts: Records, k: int, displacement: Floats) -> tuple[float, Vec
 
 
 @leaf
-def _forces(contacts: Records, k: int, depth: float, slip: Vector) -> tuple[float, Vector, float]:
+def forces_of(contacts: Records, k: int, depth: float, slip: Vector) -> tuple[float, Vector, float]:
     """The push, the drag and the energy."""
     c, length = contacts[k], norm(slip)
     push, drag = min(max(c.stiffness * depth, c.least), c.most), min(c.stiffness * length, c.grip)
@@ -83,7 +90,7 @@ def _forces(contacts: Records, k: int, depth: float, slip: Vector) -> tuple[floa
 
 
 @leaf
-def _spread(contacts: Records, k: int, push: float, drag: Vector, gradient: Floats) -> None:
+def spread(contacts: Records, k: int, push: float, drag: Vector, gradient: Floats) -> None:
     c = contacts[k]
     force = sub(drag, scale(vector_of(c.normal), push))
     for i in range(c.count):
@@ -91,16 +98,20 @@ def _spread(contacts: Records, k: int, push: float, drag: Vector, gradient: Floa
 
 
 @arithmetic
-def press(contacts: Records, displacement: Floats, gradient: Floats) -> float:
-    """The energy of the contacts. Its gradient is added to `gradient`, (n, 3)."""
-    total = 0.0
+def press(contacts: Records, displacement: Floats, gradient: Floats) -> tuple[float, float, float]:
+    """The energy of the contacts, and their `Squeeze`. The energy's gradient is added to `gradient`, (n, 3)."""
+    total = squeezed = stiffness = 0.0
     for k in range(len(contacts)):
-        depth, slip = _strain(contacts, k, displacement)
-        if depth > 0 or contacts[k].grip > 0:
-            push, drag, energy = _forces(contacts, k, depth, slip)
-            _spread(contacts, k, push, drag, gradient)
+        c = contacts[k]
+        depth, slip = strain_of(contacts, k, displacement)
+        if depth > 0 or c.grip > 0:
+            push, drag, energy = forces_of(contacts, k, depth, slip)
+            spread(contacts, k, push, drag, gradient)
             total += energy
-    return total
+            if 0 < push < c.most:
+                squeezed += push * depth
+                stiffness += c.stiffness
+    return total, squeezed, stiffness
 
 
 @arithmetic
@@ -108,73 +119,21 @@ def measure(contacts: Records, displacement: Floats) -> float:
     """Fill in each push and drag. Returns the greatest depth of a contact that is not meant to yield."""
     deepest = 0.0
     for k in range(len(contacts)):
-        depth, slip = _strain(contacts, k, displacement)
-        contacts[k].push, drag, _ = _forces(contacts, k, depth, slip)
+        depth, slip = strain_of(contacts, k, displacement)
+        contacts[k].push, drag, _ = forces_of(contacts, k, depth, slip)
         write_vector(contacts[k].drag, drag)
         deepest = max(deepest, depth) if contacts[k].most == math.inf else deepest
     return deepest
 
 
 @arithmetic
-def compression(contacts: Records, displacement: Floats) -> tuple[float, float]:
-    """Of the contacts that push: twice the energy of their springs, and their stiffness together."""
-    energy = stiffness = 0.0
-    for k in range(len(contacts)):
-        depth, c = _strain(contacts, k, displacement)[0], contacts[k]
-        if 0 < c.stiffness * depth < c.most:
-            energy, stiffness = energy + c.stiffness * depth * depth, stiffness + c.stiffness
-    return energy, stiffness
-
-
-@kernel
-def linearize(contacts: Records, displacement: Floats, gradient: Floats, again: bool) -> Records:
-    """The stiffness of the contacts that act, as links. Their forces are added to `gradient`.
-
-    With `again`, this follows a full step from the last linearization. A contact that this step threw from one
-    side of its narrow elastic range to the other is taken to be inside it, or the steps would cycle.
-    """
-    links, count = np.empty(len(contacts), NO_LINKS.dtype), 0
+def regrip(contacts: Records) -> bool:
+    """Let the friction of measured contacts follow their pushes. False if it already did, to within rounding."""
+    change = total = 0.0
     for k in range(len(contacts)):
         c = contacts[k]
-        depth, slip = _strain(contacts, k, displacement)
-        push, drag, _ = _forces(contacts, k, depth, slip)
-        state = YIELDING if push >= c.most else PRESSED if push > c.least else OPEN
-        if again and abs(state - c.state) == YIELDING - OPEN:
-            state, push = PRESSED, c.stiffness * depth
-        c.state, heading, length = state, ZERO, norm(slip)
-        firm = c.stiffness if state == PRESSED else SLIDING * push / depth if state == YIELDING else 0.0
-        sticky = c.stiffness if c.grip > 0 else 0.0
-        if sticky * length > c.grip:
-            if again and dot(slip, vector_of(c.heading)) < 0:
-                drag = scale(slip, sticky)
-            else:
-                heading, sticky = scale(slip, 1 / length), c.grip / length
-        write_vector(c.heading, heading)
-        if firm + sticky > 0:
-            _spread(contacts, k, push, drag, gradient)
-            link, count = links[count], count + 1
-            link.count = c.count
-            for i in range(c.count):
-                link.nodes[i], link.weights[i] = c.nodes[i], c.weights[i]
-            for i in range(3):
-                link.stiffness[i, 3] = 0.0
-                for j in range(3):
-                    across = (i == j) - (1 - SLIDING) * heading[i] * heading[j]
-                    link.stiffness[i, j] = sticky * across + (firm - sticky) * c.normal[i] * c.normal[j]
-    return links[:count]
-
-
-@arithmetic
-def add_link_products(links: Records, vector: Floats, product: Floats) -> float:
-    """Add the links' stiffness times a vector to a product, both (n, 4). Returns the vector times what was added."""
-    total = lanes(0.0, 0.0, 0.0, 0.0)
-    for k in range(len(links)):
-        link, move = links[k], lanes(0.0, 0.0, 0.0, 0.0)
-        for i in range(link.count):
-            move += like(link.weights, load(vector, link.nodes[i])) * link.weights[i]
-        s = link.stiffness
-        force = load(s, 0) * lane(move, 0) + load(s, 1) * lane(move, 1) + load(s, 2) * lane(move, 2)
-        total += force * move
-        for i in range(link.count):
-            add_to(product, link.nodes[i], force * link.weights[i])
-    return sum_of(total)
+        if c.friction > 0:
+            change += abs(c.friction * c.push - c.grip)
+            total += c.grip
+            c.grip = c.friction * c.push
+    return change > 1e-10 * total

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..compiled import arithmetic, kernel
 from ..geometry.lists import filled, grouped
 from ..geometry.vectors import add, cross, dot, row, scale, sub
+from ..kernels.compiled import arithmetic, kernel, wide
 from ..lattice.lattice import Lattice
 from ..materials.tensors import Matrix3, row_of
 
@@ -29,6 +29,7 @@ class Discretization(NamedTuple):
     starts: Indices  # (n + 1,) where each node's row of blocks starts; its diagonal block is first
     columns: Indices  # (blocks,)
     blocks: Indices  # (m, 4, 4) the block of each pair of an element's nodes
+    edges: Indices  # (blocks,) numbered in the order of their lower nodes. A diagonal block has its row's first number.
 
 
 def discretize(lattice: Lattice, densities: Floats) -> tuple[Discretization, Floats]:
@@ -42,10 +43,9 @@ def discretize(lattice: Lattice, densities: Floats) -> tuple[Discretization, Flo
     ), masses
 
 
-def part_of(mesh: Discretization, share: Floats) -> Discretization:
-    """The elements that have a share (m,) of some material, weighted by it."""
-    members = np.flatnonzero(share)
-    elements, shares = mesh.elements[members], mesh.shares[members] * share[members, None]
+def part_of(mesh: Discretization, members: Indices, share: Floats) -> Discretization:
+    """The elements (k,) that have a share (k,) of some material, weighted by it."""
+    elements, shares = mesh.elements[members], mesh.shares[members] * share[:, None]
     node_weights = np.bincount(elements.ravel(), shares.ravel(), len(mesh.node_weights)) + NO_WEIGHT
     return Discretization(
         mesh.nodes,
@@ -57,6 +57,7 @@ def part_of(mesh: Discretization, share: Floats) -> Discretization:
         mesh.starts,
         mesh.columns,
         mesh.blocks[members],
+        mesh.edges,
     )
 
 
@@ -70,24 +71,11 @@ def joined_meshes(meshes: Sequence[Discretization]) -> Discretization:
                 starts=mesh.starts[1 if nodes else 0 :] + np.uint32(blocks),
                 columns=mesh.columns + np.uint32(nodes),
                 blocks=mesh.blocks + np.uint32(blocks),
+                edges=mesh.edges + np.uint32((blocks - nodes) // 2),
             )
         )
         nodes, blocks = nodes + len(mesh.node_weights), blocks + len(mesh.columns)
     return Discretization(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def placed_in(whole: Discretization, part: Discretization, first_node: int) -> Discretization:
-    """A part of one of the meshes that were joined, in the numbers of the whole."""
-    node_weights = np.full(len(whole.node_weights), NO_WEIGHT)
-    node_weights[first_node : first_node + len(part.node_weights)] = part.node_weights
-    return part._replace(
-        nodes=whole.nodes,
-        elements=part.elements + np.uint32(first_node),
-        node_weights=node_weights,
-        starts=whole.starts,
-        columns=whole.columns,
-        blocks=part.blocks + whole.starts[first_node],
-    )
 
 
 @arithmetic
@@ -158,13 +146,15 @@ def _integrate(
 
 
 @kernel
-def _pattern(corners: Indices, count: int) -> tuple[Indices, Indices, Indices]:
+def _pattern(corners: Indices, count: int) -> tuple[Indices, Indices, Indices, Indices]:
     members, firsts = grouped(corners, count)
     # Unsigned indices spare the inner loops Numba's test for negative ones.
     starts, columns = np.empty(count + 1, np.uint32), np.empty(count + 3 * len(corners), np.uint32)
     blocks, latest, used = np.empty((len(corners) // 4, 4, 4), np.uint32), filled(count, -1), 0
+    edges, edge_count = np.empty(len(columns), np.uint32), 0
     for node in range(count):
         start = used
+        edges[used] = edge_count
         starts[node], columns[used], latest[node] = start, node, used
         used += 1
         for k in range(firsts[node], firsts[node + 1]):
@@ -173,7 +163,9 @@ def _pattern(corners: Indices, count: int) -> tuple[Indices, Indices, Indices]:
                 other = corners[4 * element + j]
                 if latest[other] < start:
                     columns[used], latest[other] = other, used
+                    edges[used] = edge_count if other > node else wide(edges[blocks[element, j, i]])
+                    edge_count += other > node
                     used += 1
                 blocks[element, i, j] = latest[other]
     starts[count] = used
-    return starts, columns[:used], blocks
+    return starts, columns[:used], blocks, edges[:used]

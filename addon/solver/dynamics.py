@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..compiled import arithmetic
 from ..errors import OrganCutError
 from ..geometry.vectors import dot, row, sub
+from ..kernels.compiled import arithmetic
 from .body import State
-from .contacts import acting, compression, ends_of, measure
+from .contacts import acting, ends_of, measure
 from .group import Group
 from .loads import Loading
 from .newton import FORCING, JOLTED, Newton
@@ -78,12 +78,13 @@ def _step(
     def tolerance(point: Point) -> float:
         # Tissue that is nearly at rest, or nearly in free fall, leaves little room for error.
         lesser, hindered = _motion(inertia, state.displacement, free, point.displacement)
-        allowed = ACCURACY**2 * lesser
-        energy, stiffness = compression(point.contacts, point.displacement) if len(point.contacts) else (0.0, 0.0)
-        if stiffness > 0:
-            # On stiff tissue, an error too small to see is still a large one in the force, and so in friction.
-            allowed = min(allowed, PUSH_ACCURACY**2 * max(energy, hindered / stiffness))
-        return allowed + AT_REST**2 * abs(point.stored_energy)
+        return _allowed(point, lesser, hindered)
+
+    def leeway(point: Point) -> float:
+        # In slow and stiff tissue, the forces that change are elastic, and far larger than those of inertia.
+        lesser, hindered = _motion(inertia, state.displacement, free, point.displacement)
+        strained = sum(part.straining(state.displacement, point.displacement) for part in newton.materials)
+        return _allowed(point, lesser + strained, hindered)
 
     def in_flight(displacement: Floats, touched: Callable[[], Indices]) -> Floats:
         """Put each loose piece's centre of mass where its loads do. However light it is, its momentum is exact."""
@@ -103,7 +104,7 @@ def _step(
         return in_flight(point.displacement, lambda: ends_of(point.contacts, acting(point.contacts)))
 
     group.recall(dt)
-    problem = Problem(loading, inertia, free, tolerance, MOST_ITERATIONS, MOST_LINEAR_ITERATIONS, touch, lagging=True)
+    problem = Problem(loading, inertia, free, tolerance, MOST_ITERATIONS, MOST_LINEAR_ITERATIONS, touch, True, leeway)
     # Going on with the last acceleration carries over what the last solve found, and what it left undone.
     boldest = in_flight(onward, lambda: touch.pressed_nodes)
     contacts = touch.begin(state.displacement, boldest, *way)
@@ -122,6 +123,15 @@ def _step(
         end, report = uncrumple(group, problem, *untangle(group, problem, end, report))
     displacement = placed(end)
     return end, displacement, report, displacement if end is moved else placed(moved)
+
+
+def _allowed(point: Point, motion: float, hindered: float) -> float:
+    """The tolerance, in J. See `_motion`."""
+    allowed, (energy, stiffness) = ACCURACY**2 * motion, point.squeeze
+    if stiffness > 0:
+        # On stiff tissue, an error too small to see is still a large one in the force, and so in friction.
+        allowed = min(allowed, PUSH_ACCURACY**2 * max(energy, hindered / stiffness))
+    return allowed + AT_REST**2 * abs(point.stored_energy)
 
 
 def _lowest(newton: Newton, problem: Problem, best: Point, guesses: Iterator[Floats]) -> Point:

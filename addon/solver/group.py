@@ -5,13 +5,14 @@ from __future__ import annotations
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
 from .body import Body, State, Tangle
 from .coarse_space import joined_spaces
-from .discretization import joined_meshes, placed_in
+from .discretization import joined_meshes
 from .elasticity import Elasticity
 from .history import recall, remember
 from .loads import Loading
@@ -92,6 +93,8 @@ class Group:
         )
 
     def recall(self, dt: float) -> None:
+        """Get ready for a solve, in the thread that will run it."""
+        self.newton.hire()
         for body in self.bodies:
             recall(body, dt)
         own = [part for body in self.bodies for part in body.newton.materials]
@@ -122,18 +125,16 @@ class Group:
             return _Whole(
                 members, members[0], lattices[0].nodes, lattices[0].volumes, bodies[0].masses, bodies[0].pieces
             )
-        mesh, materials = joined_meshes([member.mesh for member in members]), []
-        for member, lattice, first_node in zip(members, lattices, self.first_nodes, strict=False):
-            materials += [
-                Elasticity(
-                    placed_in(mesh, part.mesh, int(first_node)), part.members, part.law, lattice.centres[part.members]
-                )
-                for part in member.materials
-            ]
+        mesh = joined_meshes([member.mesh for member in members])
+        materials = [
+            Elasticity(mesh, part.members + first, part.shares, part.law, part.centres)
+            for member, first in zip(members, self._first_elements, strict=False)
+            for part in member.materials
+        ]
         first_pieces = np.cumsum([0] + [body.pieces.max() + 1 for body in bodies])
         return _Whole(
             members,
-            Newton(mesh, materials, joined_spaces([member.space for member in members]), self.element_size),
+            Newton(mesh, materials, partial(joined_spaces, [member.space for member in members]), self.element_size),
             mesh.nodes,
             np.concatenate([lattice.volumes for lattice in lattices]),
             np.concatenate([body.masses for body in bodies]),

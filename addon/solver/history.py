@@ -3,49 +3,35 @@
 from __future__ import annotations
 
 import math
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..arrays import Floats
-from ..materials.tensors import SMALL_VOLUME
 from .body import Body
-from .elasticity import Elasticity, deform
-from .memory import Memory, prestrain_pressures, strains_of
-from .newton import Newton
+from .carrying import PARTS, Past, carry, carry_prestress, relax
+from .elasticity import Elasticity
+from .memory import CARRIED_ROWS, FINITE_STRAIN, LIFTED, NO_MEMORY, SMALL_STRAIN, Memory
+from .packing import blocks_of
 
 # Names of the lattice's attributes, each followed by the number of a material.
-PRESTRESS = "prestress"  # (m, 3, 3) in Pa
-RELAXING = "relaxing"  # (m, 1 + terms, 3, 3): the law's own stress, then what each Prony term has yet to lose
+PRESTRESS = "prestress"  # (m, PARTS) in Pa
+RELAXING = "relaxing"  # (m, 1 + terms, PARTS): the law's own stress, then what each Prony term has yet to lose
 
 NOW, FOR_EVER = 0.0, math.inf  # the lengths of step at which stress is read, and at which tissue settles
 
+_NOTHING_RELAXING, _NO_WEIGHTS = np.empty((0, 0, PARTS)), np.empty(0)
+# For each material, its pre-stress and the carried blocks that were made of it.
+_lasting: WeakKeyDictionary[Elasticity, tuple[Floats, Floats]] = WeakKeyDictionary()
 
-def recall(body: Body, dt: float, newton: Newton | None = None) -> None:
-    """Give each material of a solver its memory for a step of `dt` seconds from the present state."""
-    for index, part in enumerate((newton or body.newton).materials):
-        law, attributes = part.law, body.lattice.attributes
-        prestress, relaxing = attributes.get(f"{PRESTRESS}{index}"), _relaxing(body, index, part)
-        viscosity = 0.0 if dt == NOW else body.damping * law.shear_modulus / dt
-        part.memory = None
-        if prestress is None and viscosity == 0 and (relaxing is None or dt == FOR_EVER):
-            continue
-        count = len(part.mesh.elements)
-        gain, stresses, pressures = 1.0, np.zeros((count, 3, 3)), np.zeros(count)
-        if prestress is not None:
-            stresses += prestress[part.members]
-            if not law.small_strain:
-                pressures = prestrain_pressures(stresses, law.shear_modulus)
-                stresses += pressures[:, None, None] * np.eye(3)
-        if viscosity > 0:
-            gradients = np.empty((count, 3, 3))
-            deform(part.mesh, body.state.displacement, gradients)
-            stresses -= 2 * viscosity * strains_of(gradients, law.small_strain)
-        if relaxing is not None:
-            for term, (gamma, tau) in enumerate(law.relaxation, start=1):
-                kept, taken = _fading(dt / tau)
-                gain += gamma * taken
-                stresses += gamma * (kept * relaxing[:, term] - taken * relaxing[:, 0])
-        part.memory = Memory(gain, stresses, viscosity, pressures, law.small_strain)
+
+def recall(body: Body, dt: float) -> None:
+    """Give each material of a body its memory for a step of `dt` seconds from the present state."""
+    for index, part in enumerate(body.newton.materials):
+        prestress = body.lattice.attributes.get(f"{PRESTRESS}{index}")
+        relaxing = _relaxing(body, index, part)
+        viscosity = 0.0 if dt == NOW else body.damping * part.law.shear_modulus / dt
+        part.memory = _memory(part, body.state.displacement, prestress, None if dt == FOR_EVER else relaxing, viscosity, dt)
 
 
 def remember(body: Body, dt: float) -> None:
@@ -54,42 +40,59 @@ def remember(body: Body, dt: float) -> None:
         relaxing = _relaxing(body, index, part)
         if relaxing is None:
             body.lattice.attributes.pop(f"{RELAXING}{index}", None)
-            continue
-        part.memory = None
-        part.examine(body.state.displacement)
-        own, whole = _second_stresses(part), np.zeros((len(body.lattice.elements), *relaxing.shape[1:]))
-        whole[part.members, 0] = own
-        for term, (_, tau) in enumerate(part.law.relaxation, start=1):
-            kept, taken = _fading(dt / tau)
-            whole[part.members, term] = kept * relaxing[:, term] + taken * (own - relaxing[:, 0])
-        body.lattice.attributes[f"{RELAXING}{index}"] = whole
+        else:
+            body.lattice.attributes[f"{RELAXING}{index}"] = _relaxed(body, part, relaxing, dt)
+
+
+def prestressed(part: Elasticity, stresses: Floats) -> Memory:
+    """The memory of a pre-stress alone, (m, PARTS)."""
+    if part not in _lasting or _lasting[part][0] is not stresses:
+        carried = blocks_of(len(part.packs.shapes), CARRIED_ROWS)
+        carry_prestress(part.packs, stresses, part.law.shear_modulus, not part.law.small_strain, carried)
+        _lasting[part] = stresses, carried
+    return Memory(SMALL_STRAIN if part.law.small_strain else LIFTED, 1.0, 0.0, _lasting[part][1])
+
+
+def _memory(
+    part: Elasticity, displacement: Floats, prestress: Floats | None, relaxing: Floats | None, viscosity: float, dt: float
+) -> Memory:
+    lasting = NO_MEMORY if prestress is None else prestressed(part, prestress)
+    if viscosity == 0 and relaxing is None:
+        return lasting
+    small_strain, gain = part.law.small_strain, 1.0
+    past = Past(lasting.carried, viscosity, small_strain, _NOTHING_RELAXING, _NO_WEIGHTS)
+    if relaxing is not None:
+        gammas = np.array([gamma for gamma, _ in part.law.relaxation])
+        kept, taken = gammas * _fading(part, dt).T
+        gain += taken.sum()
+        past = past._replace(relaxing=relaxing, weights=np.append(1 - gain, kept))
+    carried = blocks_of(len(part.packs.shapes), CARRIED_ROWS)
+    carry(part.packs, part.bench, past, displacement, carried, part.team)
+    form = SMALL_STRAIN if small_strain else FINITE_STRAIN if prestress is None else LIFTED
+    return Memory(form, float(gain), viscosity, carried)
 
 
 def _relaxing(body: Body, index: int, part: Elasticity) -> Floats | None:
     if not part.law.relaxation:
         return None
-    shape, kept = (1 + len(part.law.relaxation), 3, 3), body.lattice.attributes.get(f"{RELAXING}{index}")
-    if kept is not None and kept.shape[1:] == shape:
-        return kept[part.members]
-    # A law that has only now begun to relax starts from rest in its present shape.
-    part.memory, relaxed = None, np.zeros((len(part.gradients), *shape))
-    part.examine(body.state.displacement)
-    relaxed[:, 0] = _second_stresses(part)
-    whole = np.zeros((len(body.lattice.elements), *shape))
-    whole[part.members] = relaxed
-    body.lattice.attributes[f"{RELAXING}{index}"] = whole
-    return relaxed
+    name, attributes = f"{RELAXING}{index}", body.lattice.attributes
+    shape = len(body.lattice.elements), 1 + len(part.law.relaxation), PARTS
+    if name not in attributes or attributes[name].shape != shape:
+        # A law that has only now begun to relax starts from rest in its present shape.
+        attributes[name] = _relaxed(body, part, np.zeros(shape), FOR_EVER)
+    return attributes[name]
 
 
-def _fading(lifetimes: float) -> tuple[float, float]:
-    """Over a step: the share that is left of an earlier stress, and of one that builds up evenly during it."""
-    return math.exp(-lifetimes), -math.expm1(-lifetimes) / lifetimes if lifetimes else 1.0
+def _relaxed(body: Body, part: Elasticity, before: Floats, dt: float) -> Floats:
+    """What is relaxing in the present state."""
+    part.memory = NO_MEMORY
+    readings = part.read(body.state.displacement)
+    after = np.empty_like(before) if len(part.members) == len(before) else np.zeros_like(before)
+    relax(part.packs, part.bench, readings, part.law.small_strain, _fading(part, dt), (before, after), part.team)
+    return after
 
 
-def _second_stresses(part: Elasticity) -> Floats:
-    """The second Piola-Kirchhoff stress. An element that is crushed has none worth remembering."""
-    if part.law.small_strain:
-        return part.stresses.copy()
-    sound = (np.linalg.det(part.gradients) > SMALL_VOLUME)[:, None, None]
-    stresses = np.linalg.solve(np.where(sound, part.gradients, np.eye(3)), part.stresses * sound)
-    return (stresses + stresses.transpose(0, 2, 1)) / 2
+def _fading(part: Elasticity, dt: float) -> Floats:
+    """For each Prony term, the share left of an earlier stress and of one that builds up evenly in `dt`: (terms, 2)."""
+    spans = [dt / tau for _, tau in part.law.relaxation]
+    return np.array([(math.exp(-span), -math.expm1(-span) / span if span else 1.0) for span in spans])

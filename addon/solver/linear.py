@@ -8,88 +8,30 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Records
-from ..compiled import arithmetic, leaf
-from ..lanes import add_to, crossed, lane, lanes, like, load, rows_of_four, store, sum_of, three_of, with_last
-from ..threads import Team, share_of, together
+from ..kernels.compiled import arithmetic, leaf
+from ..kernels.lanes import add_to, lane, lanes, like, load, rows_of_four, store, sum_of, three_of
+from ..kernels.threads import SLICES, Team, share_of, span, together
 from .coarse import Coarse
-from .contacts import add_link_products
-from .matrix import SLICES, Matrix, multiply
+from .links import add_link_products
+from .matrix import Matrix, begin_product, product_at
 from .skyline import solve
 
-SOLUTION, RESIDUAL, CORRECTION, DIRECTION, PRODUCT, SCRATCH = range(6)
+SOLUTION, RESIDUAL, CORRECTION, DIRECTION, PRODUCT, JOINT = range(6)
+_SPACING = 8  # between the sums of slices, so that no two share a line of the cache
 
 
 class Work(NamedTuple):
-    """All that a solve writes to."""
+    """All that a solve writes to, in the precision of the matrix."""
 
-    vectors: Floats  # (6, n, 4) in the precision of the matrix
-    inverses: Floats  # (n, 3, 4) of the diagonal blocks with their links, in that precision too
-    diagonal: Floats  # (n, 3, 4) the diagonal blocks
-    linked: Floats  # (n, 3, 4) the same with the links
-    sums: Floats  # (SLICES,)
-
-
-def work_for(nodes: int, precision: Any) -> Work:
-    diagonal, linked = rows_of_four((2, nodes, 3), np.float64)
-    return Work(
-        rows_of_four((6, nodes), precision), rows_of_four((nodes, 3), precision), diagonal, linked, np.empty(SLICES)
-    )
+    vectors: Floats  # (6, n, 4)
+    tensions: Floats  # (materials - 1, n)
+    inverses: Floats  # (n, 3, 4) of the diagonal blocks with their links
+    sums: Floats  # (SLICES, _SPACING) in double precision
 
 
-@arithmetic
-def sum_diagonal(matrix: Matrix, diagonal: Floats, team: Team) -> None:
-    together(_sum_diagonal, team, (matrix, diagonal))
-    for material in range(1, len(matrix.bulk)):
-        for node in range(len(diagonal)):
-            for block in range(matrix.starts[node], matrix.starts[node + 1] if matrix.bulk[material, node] else 0):
-                slope = like(diagonal, load(matrix.swelling, material * len(matrix.columns) + block))
-                for a in range(3):
-                    add_to(
-                        diagonal, 3 * matrix.columns[block] + a, slope * (matrix.bulk[material, node] * lane(slope, a))
-                    )
-
-
-@leaf
-def _sum_diagonal(part: int, parts: int, matrix: Matrix, diagonal: Floats) -> None:
-    k, (first, end) = matrix.stiffness, share_of(len(diagonal), part, parts)
-    for node in range(first, end):
-        own = 3 * matrix.starts[node]
-        x, y, z = like(diagonal, load(k, own)), like(diagonal, load(k, own + 1)), like(diagonal, load(k, own + 2))
-        for block in range(matrix.starts[node], matrix.starts[node + 1]):
-            slope = lanes(k[block, 0, 3], k[block, 1, 3], k[block, 2, 3], 0.0)
-            pressure = slope * matrix.bulk[0, matrix.columns[block]]
-            x, y, z = x + pressure * lane(slope, 0), y + pressure * lane(slope, 1), z + pressure * lane(slope, 2)
-        store(diagonal, 3 * node, with_last(x, 0.0))
-        store(diagonal, 3 * node + 1, with_last(y, 0.0))
-        store(diagonal, 3 * node + 2, with_last(z, 0.0))
-
-
-@arithmetic
-def invert_diagonal(matrix: Matrix, links: Records, work: Work) -> bool:
-    """Fill in the inverses. False if a block is not positive definite."""
-    blocks = work.diagonal
-    if len(links):
-        blocks = work.linked
-        for k in range(3 * len(blocks)):
-            store(blocks, k, load(work.diagonal, k))
-    for k in range(len(links)):
-        link = links[k]
-        for a in range(3):
-            stiffness = three_of(link.stiffness, a)
-            for i in range(link.count):
-                add_to(blocks, 3 * link.nodes[i] + a, stiffness * (link.weights[i] * link.weights[i]))
-    for node in range(len(blocks)):
-        x, y, z = load(blocks, 3 * node), load(blocks, 3 * node + 1), load(blocks, 3 * node + 2)
-        first, second, third = crossed(y, z), crossed(z, x), crossed(x, y)
-        determinant = sum_of(x * first)
-        if matrix.starts[node + 1] == matrix.starts[node] + 1:  # the node has no element
-            determinant = np.inf
-        elif not (lane(x, 0) > 0 and lane(third, 2) > 0 and determinant > 0):
-            return False
-        store(work.inverses, 3 * node, first * (1 / determinant))
-        store(work.inverses, 3 * node + 1, second * (1 / determinant))
-        store(work.inverses, 3 * node + 2, third * (1 / determinant))
-    return True
+def work_for(nodes: int, materials: int, precision: Any) -> Work:
+    tensions, sums = np.zeros((materials - 1, nodes), precision), np.empty((SLICES, _SPACING))
+    return Work(rows_of_four((6, nodes), precision), tensions, rows_of_four((nodes, 3), precision), sums)
 
 
 @arithmetic
@@ -102,67 +44,114 @@ def sum_of_products(a: Floats, b: Floats) -> float:
 
 
 @leaf
-def _advance(part: int, parts: int, work: Work, coarse: Coarse, length: float) -> None:
-    """Go along the direction. Then apply the inverses to the residual, and hand it down to the coarse level."""
-    vectors, inverses, count = work.vectors, work.inverses, len(work.inverses)
+def _total(work: Work) -> float:
+    total = 0.0
+    for each in range(SLICES):
+        total += work.sums[each, 0]
+    return total
+
+
+@leaf
+def _begin_product(part: int, parts: int, matrix: Matrix, work: Work) -> None:
+    first, end = share_of(len(work.inverses), part, parts)
+    begin_product(matrix, first, end, work.vectors[DIRECTION], work.vectors[JOINT], work.tensions)
+
+
+@leaf
+def _end_product(part: int, parts: int, matrix: Matrix, links: Records, work: Work) -> None:
+    direction, product, joint = work.vectors[DIRECTION], work.vectors[PRODUCT], work.vectors[JOINT]
+    first, end = share_of(len(product), part, parts)
+    for node in span(first, end):
+        store(product, node, product_at(matrix, node, joint, work.tensions))
+    add_link_products(links, first, end, direction, product)
     first_slice, end_slice = share_of(SLICES, part, parts)
     for each in range(first_slice, end_slice):
-        total, offset = like(work.sums, 0.0), each * coarse.shares.shape[1]
-        for parent in range(coarse.spans[each, 0], coarse.spans[each, 1]):
-            store(coarse.shares, offset + parent, 0.0)
-        first, end = share_of(count, each, SLICES)
-        for node in range(first, end):
-            left = load(vectors, RESIDUAL * count + node)
+        total = like(work.sums, 0.0)
+        for node in span(*share_of(len(product), each, SLICES)):
+            total += load(product, node) * load(direction, node)
+        work.sums[each, 0] = sum_of(total)
+
+
+@arithmetic
+def multiply(matrix: Matrix, links: Records, work: Work, team: Team) -> float:
+    """From the direction to the product. Returns the one times the other."""
+    together(_begin_product, team, (matrix, work))
+    together(_end_product, team, (matrix, links, work))
+    return _total(work)
+
+
+@leaf
+def _advance(part: int, parts: int, work: Work, coarse: Coarse, length: float) -> None:
+    """Go along the direction. Then apply the inverses to the residual, and hand it down to the coarse level."""
+    solution, residual, correction = work.vectors[SOLUTION], work.vectors[RESIDUAL], work.vectors[CORRECTION]
+    direction, product = work.vectors[DIRECTION], work.vectors[PRODUCT]
+    first_slice, end_slice = share_of(SLICES, part, parts)
+    for each in range(first_slice, end_slice):
+        total, shares = like(work.sums, 0.0), coarse.shares[each]
+        for parent in span(coarse.spans[each, 0], coarse.spans[each, 1]):
+            store(shares, parent, 0.0)
+        for node in span(*share_of(len(residual), each, SLICES)):
+            left = load(residual, node)
             if length != 0:
-                add_to(vectors, SOLUTION * count + node, load(vectors, DIRECTION * count + node) * length)
-                left -= load(vectors, PRODUCT * count + node) * length
-                store(vectors, RESIDUAL * count + node, left)
-            move = load(inverses, 3 * node) * lane(left, 0) + load(inverses, 3 * node + 1) * lane(left, 1)
-            move += load(inverses, 3 * node + 2) * lane(left, 2)
-            store(vectors, CORRECTION * count + node, move)
+                add_to(solution, node, load(direction, node) * length)
+                left -= load(product, node) * length
+                store(residual, node, left)
+            inverse = work.inverses[node]
+            move = load(inverse, 0) * lane(left, 0) + load(inverse, 1) * lane(left, 1)
+            move += load(inverse, 2) * lane(left, 2)
+            store(correction, node, move)
             total += move * left
             for corner in range(4):
-                add_to(
-                    coarse.shares,
-                    offset + coarse.parents[np.uint64(node), corner],
-                    left * coarse.weights[np.uint64(node), corner],
-                )
-        work.sums[each] = sum_of(total)
+                add_to(shares, coarse.parents[node, corner], left * coarse.weights[node, corner])
+        work.sums[each, 0] = sum_of(total)
 
 
 @arithmetic
 def _precondition(work: Work, coarse: Coarse, length: float, team: Team) -> float:
-    """`_advance`. Returns the residual times its estimated solution, whose coarse part is left in the first share."""
+    """`_advance`. Returns the residual times its estimated solution, whose coarse part is left in `coarse.moves`."""
     together(_advance, team, (work, coarse, length))
-    flat, count, total = coarse.work, coarse.shares.shape[1], 0.0
-    for parent in range(3 * count):
-        flat[parent] = 0.0
+    flat, moves, total = coarse.work, coarse.moves, _total(work)
+    for parent in range(len(moves)):
+        store(moves, parent, 0.0)
     for each in range(SLICES):
-        total += work.sums[each]
-        for parent in range(coarse.spans[each, 0], coarse.spans[each, 1]):
-            for axis in range(3):
-                flat[np.uint64(3 * parent + axis)] += coarse.shares[each, np.uint64(parent), axis]
-    for parent in range(count):
-        store(coarse.shares, parent, lanes(flat[3 * parent], flat[3 * parent + 1], flat[3 * parent + 2], 0.0))
+        for parent in span(coarse.spans[each, 0], coarse.spans[each, 1]):
+            add_to(moves, parent, load(coarse.shares[each], parent))
+    for parent in range(len(moves)):
+        for axis in range(3):
+            flat[3 * parent + axis] = moves[parent, axis]
     solve(coarse.shape, coarse.factor, flat)
-    for parent in range(count):
+    for parent in range(len(moves)):
         move = lanes(flat[3 * parent], flat[3 * parent + 1], flat[3 * parent + 2], 0.0)
-        total += sum_of(move * load(coarse.shares, parent))
-        store(coarse.shares, parent, move)
+        total += sum_of(move * load(moves, parent))
+        store(moves, parent, move)
     return total
 
 
 @leaf
 def _turn(part: int, parts: int, work: Work, coarse: Coarse, kept: float) -> None:
-    vectors, count = work.vectors, len(work.inverses)
-    first, end = share_of(count, part, parts)
-    for node in range(first, end):
-        way = load(vectors, CORRECTION * count + node)
+    correction, direction = work.vectors[CORRECTION], work.vectors[DIRECTION]
+    for node in span(*share_of(len(direction), part, parts)):
+        way = load(correction, node)
         for corner in range(4):
-            way += (
-                load(coarse.shares, coarse.parents[np.uint64(node), corner]) * coarse.weights[np.uint64(node), corner]
-            )
-        store(vectors, DIRECTION * count + node, way + load(vectors, DIRECTION * count + node) * kept if kept else way)
+            way += load(coarse.moves, coarse.parents[node, corner]) * coarse.weights[node, corner]
+        store(direction, node, way + load(direction, node) * kept if kept else way)
+
+
+@leaf
+def _weigh(part: int, parts: int, work: Work, gradient: Floats) -> None:
+    for each in span(*share_of(SLICES, part, parts)):
+        total = like(work.sums, 0.0)
+        for node in span(*share_of(len(gradient), np.int64(each), SLICES)):
+            force = three_of(gradient, node)
+            total += force * force * work.inverses[node, 0, 0]
+        work.sums[each, 0] = sum_of(total)
+
+
+@leaf
+def _load(part: int, parts: int, work: Work, gradient: Floats, factor: float) -> None:
+    for node in span(*share_of(len(gradient), part, parts)):
+        store(work.vectors[RESIDUAL], node, three_of(gradient, node) * factor)
+        store(work.vectors[SOLUTION], node, 0.0)
 
 
 @arithmetic
@@ -172,47 +161,53 @@ def pose(work: Work, coarse: Coarse, gradient: Floats, team: Team) -> tuple[floa
     Returns the error, which is about twice the energy that the step would release, and the unit of force, which
     keeps the numbers within the range of single precision.
     """
-    count, most = len(gradient), 0.0
-    for node in range(count):
-        force = three_of(gradient, node)
-        most += sum_of(force * force) * work.inverses[node, 0, 0]
+    together(_weigh, team, (work, gradient))
+    most = _total(work)
     unit = math.sqrt(most) if most > 0 else 1.0
-    for node in range(count):
-        store(work.vectors, RESIDUAL * count + node, three_of(gradient, node) * (-1 / unit))
-        store(work.vectors, SOLUTION * count + node, 0.0)
+    together(_load, team, (work, gradient, -1 / unit))
     return unit * unit * _precondition(work, coarse, 0.0, team), unit
 
 
 @arithmetic
 def conjugate_gradients(
     matrix: Matrix, links: Records, work: Work, coarse: Coarse, error: float, target: float, limit: int, team: Team
-) -> tuple[int, bool]:
+) -> tuple[int, float]:
     """Go on from `pose` until the error, in its unit, is at most `target`, or for `limit` iterations.
 
-    Returns the iterations, and whether the matrix curved upwards all the way.
+    Returns the iterations, and the error that is left; NaN if the matrix did not curve upwards all the way.
     """
-    direction, product, kept = work.vectors[DIRECTION], work.vectors[PRODUCT], 0.0
+    kept = 0.0
     for iteration in range(limit):
         together(_turn, team, (work, coarse, kept))
-        curvature = multiply(matrix, direction, work.vectors[SCRATCH], product, work.sums, team)
-        curvature += add_link_products(links, direction, product)
+        curvature = multiply(matrix, links, work, team)
         if not curvature > 0:
-            return iteration, False
+            return iteration, math.nan
         before, error = error, _precondition(work, coarse, error / curvature, team)
         if error <= target:
-            return iteration + 1, True
+            return iteration + 1, error
         kept = error / before
-    return limit, True
+    return limit, error
 
 
 @arithmetic
-def add_outcome(work: Work, links: Records, unit: float, gradient: Floats, step: Floats, bent: Floats) -> None:
+def add_outcome(
+    work: Work, links: Records, unit: float, gradient: Floats, step: Floats, bent: Floats, team: Team
+) -> None:
     """Add the solution to `step` and, unless that is empty, the matrix times it to `bent`; each is (n, 3)."""
+    together(_add_outcome, team, (work, links, unit, gradient, step, bent))
+
+
+@leaf
+def _add_outcome(
+    part: int, parts: int, work: Work, links: Records, unit: float, gradient: Floats, step: Floats, bent: Floats
+) -> None:
     solution, left = work.vectors[SOLUTION], work.vectors[RESIDUAL]
-    add_link_products(links, solution, left)
-    for node in range(len(step)):
+    first, end = share_of(len(step), part, parts)
+    for node in span(first, end):
         for axis in range(3):
             step[node, axis] += unit * solution[node, axis]
-    for node in range(len(bent)):
-        for axis in range(3):
-            bent[node, axis] -= gradient[node, axis] + unit * left[node, axis]
+    if len(bent):
+        add_link_products(links, first, end, solution, left)
+        for node in span(first, end):
+            for axis in range(3):
+                bent[node, axis] -= gradient[node, axis] + unit * left[node, axis]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..compiled import arithmetic
 from ..geometry.vectors import add, add_to_row, cross, scale, sub
+from ..kernels.compiled import arithmetic
 from ..materials.tensors import row_of, times
 from .anchors import Anchor
 from .discretization import Discretization, columns_of

@@ -11,51 +11,51 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices
-from ..compiled import arithmetic, leaf
-from ..lanes import Lanes, add_to, lane, like, load, rows_of_four, store, sum_of, sums_of, three_of, with_last
-from ..threads import Team, share_of, together
+from ..arrays import Flags, Floats, Indices
+from ..kernels.compiled import arithmetic, leaf
+from ..kernels.lanes import Lanes, like, load, rows_of_four, store, sum_of, sums_of, three_of, with_last
+from ..kernels.threads import Team, share_of, span, together
 from .discretization import Discretization
-
-SLICES = 24  # of the nodes. Sums are taken for each, in one order, whichever thread has it.
 
 
 class Matrix(NamedTuple):
+    """A material after the first has rows of G and Gᵀ only at its own nodes."""
+
     starts: Indices  # (n + 1,)
     columns: Indices  # (blocks,)
     stiffness: Floats  # (blocks, 3, 4): K, and in the last column the first material's Gᵀ
     swelling: Floats  # (materials, blocks, 4): G, and zero
+    pressing: Floats  # (materials - 1, blocks, 4): the others' Gᵀ, and zero
     bulk: Floats  # (materials, n) D
+    within: Flags  # (materials, n) whether it has those rows
 
 
 def empty_matrix(mesh: Discretization, materials: int, precision: Any = np.float64) -> Matrix:
-    """Call `clear` before adding to it."""
+    """Its blocks are not initialized."""
     blocks, nodes = len(mesh.columns), len(mesh.node_weights)
-    stiffness, swelling = rows_of_four((blocks, 3), precision), rows_of_four((materials, blocks), precision)
-    return Matrix(mesh.starts, mesh.columns, stiffness, swelling, np.zeros((materials, nodes)))
+    within = np.zeros((materials, nodes), bool)
+    within[0] = True
+    return Matrix(
+        mesh.starts,
+        mesh.columns,
+        rows_of_four((blocks, 3), precision),
+        rows_of_four((materials, blocks), precision),
+        rows_of_four((materials - 1, blocks), precision),
+        np.zeros((materials, nodes)),
+        within,
+    )
 
 
 @arithmetic
-def clear(matrix: Matrix, team: Team) -> None:
-    together(_clear, team, (matrix,))
+def add_inertia(matrix: Matrix, inertia: Floats, ridge: float, team: Team) -> None:
+    """Add to the diagonal: `inertia` (n,), or if that is less, `ridge` times what is there, which hides rounding."""
+    together(_add_inertia, team, (matrix, inertia, ridge))
 
 
 @leaf
-def _clear(part: int, parts: int, matrix: Matrix) -> None:
-    blocks = len(matrix.columns)
-    first, end = share_of(len(matrix.starts) - 1, part, parts)
-    for k in range(3 * matrix.starts[first], 3 * matrix.starts[end]):
-        store(matrix.stiffness, k, 0.0)
-    for material in range(len(matrix.bulk)):
-        for block in range(matrix.starts[first], matrix.starts[end]):
-            store(matrix.swelling, material * blocks + block, 0.0)
-
-
-@arithmetic
-def add_inertia(matrix: Matrix, inertia: Floats, ridge: float) -> None:
-    """Add to the diagonal: `inertia` (n,), or if that is less, `ridge` times what is there, which hides rounding."""
-    k = matrix.stiffness
-    for node in range(len(inertia)):
+def _add_inertia(part: int, parts: int, matrix: Matrix, inertia: Floats, ridge: float) -> None:
+    k, (first, end) = matrix.stiffness, share_of(len(inertia), part, parts)
+    for node in span(first, end):
         block = matrix.starts[node]
         extra = max(inertia[node], ridge * (k[block, 0, 0] + k[block, 1, 1] + k[block, 2, 2]))
         for axis in range(3):
@@ -63,17 +63,13 @@ def add_inertia(matrix: Matrix, inertia: Floats, ridge: float) -> None:
 
 
 @leaf
-def _swell(matrix: Matrix, material: int, node: int, vector: Floats) -> float:
-    """One row of G times a vector (n, 4)."""
-    total, offset = like(vector, 0.0), material * len(matrix.columns)
-    for block in range(matrix.starts[node], matrix.starts[node + 1]):
-        total += load(matrix.swelling, offset + block) * load(vector, matrix.columns[block])
-    return sum_of(total)
+def row_of_blocks(matrix: Matrix, node: int) -> range:
+    return span(matrix.starts[node], matrix.starts[np.uint64(node) + np.uint64(1)])
 
 
 @arithmetic
 def tensions_of(matrix: Matrix, step: Floats, out: Floats, team: Team) -> None:
-    """D G times a step (n, 3), in `out` (materials, n)."""
+    """Add D G times a step (n, 3) to `out`, (materials, n)."""
     together(_tensions_of, team, (matrix, step, out))
 
 
@@ -81,11 +77,13 @@ def tensions_of(matrix: Matrix, step: Floats, out: Floats, team: Team) -> None:
 def _tensions_of(part: int, parts: int, matrix: Matrix, step: Floats, out: Floats) -> None:
     first, end = share_of(len(step), part, parts)
     for material in range(len(out)):
-        for node in range(first, end):
-            total, offset = like(step, 0.0), material * len(matrix.columns)
-            for block in range(matrix.starts[node], matrix.starts[node + 1]):
-                total += load(matrix.swelling, offset + block) * three_of(step, matrix.columns[block])
-            out[material, node] = matrix.bulk[material, node] * sum_of(total)
+        slopes = matrix.swelling[material]
+        for node in span(first, end):
+            if matrix.within[material, node]:
+                total = like(step, 0.0)
+                for block in row_of_blocks(matrix, node):
+                    total += load(slopes, block) * three_of(step, matrix.columns[block])
+                out[material, node] += matrix.bulk[material, node] * sum_of(total)
 
 
 @arithmetic
@@ -93,60 +91,50 @@ def add_pressures(matrix: Matrix, tensions: Floats, out: Floats) -> None:
     """Add Gᵀ times tensions (materials, n) to `out`, (n, 3)."""
     for material in range(len(tensions)):
         for node in range(len(out)):
-            for block in range(matrix.starts[node], matrix.starts[node + 1]):
-                for axis in range(3):
-                    out[matrix.columns[block], axis] += (
-                        matrix.swelling[material, block, axis] * tensions[material, node]
-                    )
+            if matrix.within[material, node]:
+                for block in row_of_blocks(matrix, node):
+                    for axis in range(3):
+                        pressure = matrix.swelling[material, block, axis] * tensions[material, node]
+                        out[matrix.columns[block], axis] += pressure
 
 
-@arithmetic
-def multiply(matrix: Matrix, vector: Floats, scratch: Floats, product: Floats, sums: Floats, team: Team) -> float:
-    """Each array is (n, 4) in the matrix's precision, with a last column of zero; sums (SLICES,) is scratch.
+@leaf
+def _tension_at(matrix: Matrix, material: int, node: int, vector: Floats) -> float:
+    total, slopes = like(vector, 0.0), matrix.swelling[material]
+    for block in row_of_blocks(matrix, node):
+        total += load(slopes, block) * load(vector, matrix.columns[block])
+    return matrix.bulk[material, node] * sum_of(total)
 
-    Returns the vector times the product.
+
+@leaf
+def begin_product(matrix: Matrix, first: int, end: int, vector: Floats, joint: Floats, tensions: Floats) -> None:
+    """For a range of nodes, find D G times a vector. Arrays are in the matrix's precision.
+
+    The vector, (n, 4), has a last column of zero. `joint` becomes the same with the first material's tensions there.
+    The others' go to `tensions`, (materials - 1, n), which must have come as zeros.
     """
-    together(_with_tensions, team, (matrix, vector, scratch))
-    together(_multiply, team, (matrix, scratch, product, sums))
-    total = 0.0
-    for part in range(SLICES):
-        total += sums[part]
+    for node in span(first, end):
+        store(joint, node, with_last(load(vector, node), _tension_at(matrix, 0, node, vector)))
     for material in range(1, len(matrix.bulk)):
-        for node in range(len(vector)):
-            if matrix.bulk[material, node] != 0:
-                swelling, offset = _swell(matrix, material, node, vector), material * len(matrix.columns)
-                tension = matrix.bulk[material, node] * swelling
-                total += tension * swelling
-                for block in range(matrix.starts[node], matrix.starts[node + 1]):
-                    add_to(product, matrix.columns[block], load(matrix.swelling, offset + block) * tension)
-    return total
+        for node in span(first, end):
+            if matrix.within[material, node]:
+                tensions[material - 1, node] = _tension_at(matrix, material, node, vector)
 
 
 @leaf
-def _with_tensions(part: int, parts: int, matrix: Matrix, vector: Floats, out: Floats) -> None:
-    first, end = share_of(len(vector), part, parts)
-    for node in range(first, end):
-        store(out, node, with_last(load(vector, node), matrix.bulk[0, node] * _swell(matrix, 0, node, vector)))
-
-
-@leaf
-def _row_times(matrix: Matrix, node: int, vector: Floats) -> Lanes:
-    x = y = z = like(vector, 0.0)
-    for block in range(matrix.starts[node], matrix.starts[node + 1]):
-        other = load(vector, matrix.columns[block])
-        x += load(matrix.stiffness, 3 * block) * other
-        y += load(matrix.stiffness, 3 * block + 1) * other
-        z += load(matrix.stiffness, 3 * block + 2) * other
-    return sums_of(x, y, z)
-
-
-@leaf
-def _multiply(part: int, parts: int, matrix: Matrix, vector: Floats, product: Floats, sums: Floats) -> None:
-    first_slice, end_slice = share_of(SLICES, part, parts)
-    for each in range(first_slice, end_slice):
-        total, (first, end) = like(sums, 0.0), share_of(len(vector), each, SLICES)
-        for node in range(first, end):
-            force = _row_times(matrix, node, vector)
-            store(product, node, force)
-            total += force * load(vector, node)
-        sums[each] = lane(total, 0) + lane(total, 1) + lane(total, 2)
+def product_at(matrix: Matrix, node: int, joint: Floats, tensions: Floats) -> Lanes:
+    """One row of the product, once all nodes have been begun."""
+    x = y = z = like(joint, 0.0)
+    for block in row_of_blocks(matrix, node):
+        rows, other = matrix.stiffness[block], load(joint, matrix.columns[block])
+        x += load(rows, 0) * other
+        y += load(rows, 1) * other
+        z += load(rows, 2) * other
+    force = sums_of(x, y, z)
+    for further in range(len(tensions)):
+        if matrix.within[further + 1, node]:
+            slopes, pressed = matrix.pressing[further], like(joint, 0.0)
+            for block in row_of_blocks(matrix, node):
+                pressed += load(slopes, block) * tensions[further, matrix.columns[block]]
+            force += pressed
+    return force

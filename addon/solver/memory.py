@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..compiled import leaf
-from ..formulas import Block, Layout, formula
+from ..kernels.compiled import leaf
+from ..kernels.formulas import Block, Layout, formula
+from ..kernels.packs import WIDTH, where_less
 from ..materials.compiled_law import ENERGY, GRADIENT, STRESS, TANGENT
 from ..materials.kinematics import (
     EYE,
@@ -30,7 +31,6 @@ from ..materials.kinematics import (
     stress_curvature,
     volume_curvature,
 )
-from ..packs import WIDTH, where_less
 
 # The forms of the term: none; in the small strain, with no lift; in Green's, with none; and in Green's with a lift.
 FORGOTTEN, SMALL_STRAIN, FINITE_STRAIN, LIFTED = range(4)

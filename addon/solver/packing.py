@@ -1,19 +1,24 @@
-"""The elements of one material, laid out in packs for the vector instructions."""
+"""The elements of one material, laid out in packs for the vector instructions.
+
+A material numbers its own nodes, in the order in which its packs reach them. So a range of those nodes lies in one
+part of the organ, however cuts have added to it, and can be left to one thread.
+"""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..compiled import kernel, leaf
-from ..formulas import Block, Layout, Quads, formula
-from ..lanes import load, rows_of_four, store, three_of
-from ..materials.compiled_law import GRADIENT, WORK_ROWS
+from ..kernels.compiled import arithmetic, leaf, wide
+from ..kernels.formulas import Block, Layout, Quads, formula
+from ..kernels.lanes import load, rows_of_four, store, three_of
+from ..kernels.packs import WIDTH
+from ..kernels.pool import MOST_THREADS
+from ..kernels.threads import SLICES, Team, share_of, span, together
+from ..materials.compiled_law import GRADIENT, TENSION, WORK_ROWS
 from ..materials.kinematics import EYE, transposed
-from ..packs import WIDTH
-from ..threads import MOST_THREADS
 from .discretization import NO_WEIGHT, Discretization
 
 # The block that holds the shape of a pack's elements.
@@ -23,22 +28,27 @@ SHARES = _SHAPE.tensor(4)  # how the volume over which the material counts divid
 SHAPE_ROWS = _SHAPE.rows
 FIRST_SHARE = int(SHARES[0])
 
+EDGE_ENDS = ((0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3))
+
 
 class Packs(NamedTuple):
-    """The last element fills the places that are left over, with no share."""
+    """The last element fills the places that are left over, with no share. k is the count of the material's nodes."""
 
     elements: Indices  # (packs, WIDTH) their numbers in the mesh
-    corners: Indices  # (packs, WIDTH, 4)
+    corners: Indices  # (packs, WIDTH, 4) own nodes, in the order of their numbers in the mesh
+    edges: Indices  # (packs, WIDTH, 6) of the mesh, between the corners in EDGE_ENDS
     shapes: Floats  # (packs, SHAPE_ROWS, WIDTH)
-    spans: Indices  # (packs, 2) the lowest and the highest node
-    node_weights: Floats  # (n,) the sum of each node's shares
+    spans: Indices  # (packs, 2) the lowest and the highest own node
+    nodes: Indices  # (k,) their numbers in the mesh
+    node_weights: Floats  # (k,) the sum of each one's shares
+    borders: Indices  # (SLICES + 1,) of ranges of own nodes that have about as many packs each
 
 
 class Bench(NamedTuple):
     """Room for the loops over packs to work in."""
 
-    moves: Floats  # (n, 4) the displacement
-    sums: Floats  # (n, 4)
+    moves: Floats  # (k, 4) the displacement
+    tensions: Floats  # (k,)
     work: Floats  # (MOST_THREADS, 2, WORK_ROWS, WIDTH) for the law, and for the law with its memory
     quads: Floats  # (MOST_THREADS, 4, WIDTH, 4)
 
@@ -48,61 +58,117 @@ def blocks_of(*shape: int) -> Floats:
     return rows_of_four((*shape, WIDTH // 4), np.float64).reshape(*shape, WIDTH)
 
 
-def packs_of(mesh: Discretization, members: Indices, shares: Floats) -> Packs:
-    """Of the elements `members` (k,), each of which holds a share (k,) of the material."""
-    shapes = blocks_of(-(-len(members) // WIDTH), SHAPE_ROWS)
-    elements, corners, spans, node_weights = _fill(mesh, members, shares, shapes)
-    return Packs(elements, corners, shapes, spans, node_weights)
+def packs_of(mesh: Discretization, members: Indices, shares: Floats, team: Team) -> Packs:
+    """Of the elements `members`, each of which holds a share of the material."""
+    count, nodes = -(-len(members) // WIDTH), len(mesh.nodes)
+    packs = Packs(
+        np.empty((count, WIDTH), np.uint32),
+        np.empty((count, WIDTH, 4), np.uint32),
+        np.empty((count, WIDTH, len(EDGE_ENDS)), np.uint32),
+        blocks_of(count, SHAPE_ROWS),
+        np.empty((count, 2), np.int64),
+        np.empty(nodes, np.uint32),
+        np.full(nodes, NO_WEIGHT),
+        np.empty(SLICES + 1, np.int64),
+    )
+    used = _fill(mesh, members, shares, packs, np.full(nodes, -1), np.zeros(nodes + 1, np.int64), team)
+    return packs._replace(nodes=packs.nodes[:used], node_weights=packs.node_weights[:used])
 
 
-def bench_for(nodes: int) -> Bench:
-    moves, sums = rows_of_four((2, nodes), np.float64)
+def bench_for(packs: Packs) -> Bench:
+    count = len(packs.nodes)
     quads = rows_of_four((MOST_THREADS, 4, WIDTH), np.float64)
-    return Bench(moves, sums, blocks_of(MOST_THREADS, 2, WORK_ROWS), quads)
+    return Bench(rows_of_four((count,), np.float64), np.empty(count), blocks_of(MOST_THREADS, 2, WORK_ROWS), quads)
 
 
-@kernel
+@arithmetic
 def _fill(
-    mesh: Discretization, members: Indices, shares: Floats, shapes: Floats
-) -> tuple[Indices, Indices, Indices, Floats]:
-    count = len(shapes)
-    elements, corners = np.empty((count, WIDTH), np.uint32), np.empty((count, WIDTH, 4), np.uint32)
-    spans, node_weights = np.empty((count, 2), np.int64), np.empty(len(mesh.nodes))
-    for node in range(len(node_weights)):
-        node_weights[node] = NO_WEIGHT
-    for pack in range(count):
-        lowest, highest = len(node_weights), 0
+    mesh: Discretization, members: Indices, shares: Floats, packs: Packs, numbers: Indices, loads: Indices, team: Team
+) -> int:
+    """Returns the count of own nodes. numbers (n,) comes as -1, and loads (n + 1,) as zeros."""
+    together(_lay_out, team, (mesh, members, shares, packs))
+    used = 0
+    for pack in span(0, len(packs.shapes)):
+        lowest, highest = len(numbers), 0
+        for place in range(WIDTH):
+            for corner in range(4):
+                node = packs.corners[pack, place, corner]
+                if numbers[node] < 0:
+                    numbers[node], packs.nodes[used] = used, node
+                    used += 1
+                own = packs.corners[pack, place, corner] = np.uint32(numbers[node])
+                packs.node_weights[own] += packs.shapes[pack, FIRST_SHARE + corner, place]
+                lowest, highest = min(lowest, wide(own)), max(highest, wide(own))
+        packs.spans[pack, 0], packs.spans[pack, 1] = lowest, highest
+        loads[(lowest + highest) // 2] += 1
+    border = passed = 0
+    for each in range(SLICES):
+        while passed * SLICES < each * len(packs.shapes):
+            passed += loads[border]
+            border += 1
+        packs.borders[each] = border
+    packs.borders[SLICES] = used
+    return used
+
+
+@leaf
+def _ascending(elements: Indices, element: int) -> tuple[int, int, int, int]:
+    """An element's corners, in the order of their nodes."""
+    a, b = 4 * wide(elements[element, 0]), 4 * wide(elements[element, 1]) + 1
+    c, d = 4 * wide(elements[element, 2]) + 2, 4 * wide(elements[element, 3]) + 3
+    a, b, c, d = min(a, b), max(a, b), min(c, d), max(c, d)
+    a, b, c, d = min(a, c), min(b, d), max(a, c), max(b, d)
+    return a & 3, min(b, c) & 3, max(b, c) & 3, d & 3
+
+
+@leaf
+def _lay_out(part: int, parts: int, mesh: Discretization, members: Indices, shares: Floats, packs: Packs) -> None:
+    """The corners are left with their numbers in the mesh."""
+    first, end = share_of(len(packs.shapes), part, parts)
+    for pack in range(first, end):
+        shape = packs.shapes[pack]
         for place in range(WIDTH):
             member = min(WIDTH * pack + place, len(members) - 1)
             share = shares[member] if member == WIDTH * pack + place else 0.0
-            element = elements[pack, place] = np.uint32(members[member])
+            element = packs.elements[pack, place] = np.uint32(members[member])
+            order = _ascending(mesh.elements, element)
             for corner in range(4):
-                node = corners[pack, place, corner] = mesh.elements[element, corner]
-                volume = shapes[pack, FIRST_SHARE + corner, place] = share * mesh.shares[element, corner]
-                node_weights[node] += volume
-                lowest, highest = min(lowest, np.int64(node)), max(highest, np.int64(node))
+                packs.corners[pack, place, corner] = mesh.elements[element, order[corner]]
+                shape[FIRST_SHARE + corner, place] = share * mesh.shares[element, order[corner]]
             for corner in range(3):
                 for axis in range(3):
-                    shapes[pack, 3 * corner + axis, place] = mesh.slopes[element, corner + 1, axis]
-        spans[pack, 0], spans[pack, 1] = lowest, highest
-    return elements, corners, spans, node_weights
+                    shape[3 * corner + axis, place] = mesh.slopes[element, order[corner + 1], axis]
+            for side in range(len(EDGE_ENDS)):
+                block = mesh.blocks[element, order[EDGE_ENDS[side][0]], order[EDGE_ENDS[side][1]]]
+                packs.edges[pack, place, side] = mesh.edges[block]
+
+
+@leaf
+def nodes_of(packs: Packs, part: int, parts: int) -> tuple[int, int]:
+    """The first and the end of the own nodes that are a thread's."""
+    return packs.borders[SLICES * part // parts], packs.borders[SLICES * (part + 1) // parts]
 
 
 @leaf
 def reaches(packs: Packs, pack: int, first: int, end: int) -> bool:
-    """Whether a pack may have a corner in a range of nodes."""
+    """Whether a pack may have a corner in a range of own nodes."""
     return bool(packs.spans[pack, 0] < end and packs.spans[pack, 1] >= first)
 
 
 @leaf
-def lies_in(node: int, first: int, end: int) -> bool:
-    return bool(np.uint64(node - first) < np.uint64(end - first))
+def displace(part: int, parts: int, packs: Packs, moves: Floats, displacement: Floats) -> None:
+    first, end = nodes_of(packs, part, parts)
+    for node in span(first, end):
+        store(moves, node, three_of(displacement, packs.nodes[node]))
 
 
 @leaf
-def displace(bench: Bench, displacement: Floats) -> None:
-    for node in range(len(displacement)):
-        store(bench.moves, node, three_of(displacement, node))
+def tense(part: int, parts: int, packs: Packs, bench: Bench, displacement: Floats, tensions: Floats) -> None:
+    """As `displace`, and take the tension around each node, (n,), too."""
+    displace(part, parts, packs, bench.moves, displacement)
+    first, end = nodes_of(packs, part, parts)
+    for node in span(first, end):
+        bench.tensions[node] = tensions[packs.nodes[node]]
 
 
 @formula
@@ -118,3 +184,25 @@ def deform(packs: Packs, pack: int, moves: Floats, quads: Floats, work: Floats) 
         for edge in range(3):
             store(quads, WIDTH * edge + place, load(moves, packs.corners[pack, place, edge + 1]) - origin)
     _write_gradients((quads, packs.shapes[pack], work))
+
+
+@leaf
+def tension_around(packs: Packs, pack: int, place: int, tensions: Floats) -> float:
+    """Of one element, times its weight."""
+    total = 0.0
+    for corner in range(4):
+        total += packs.shapes[pack, FIRST_SHARE + corner, place] * tensions[packs.corners[pack, place, corner]]
+    return total
+
+
+@formula
+def _per_weight(gain: Any, shape: Block, work: Block) -> None:
+    work[TENSION] = work[TENSION] / (shape[SHARES].sum(axis=1) * gain + NO_WEIGHT)
+
+
+@leaf
+def stretch(packs: Packs, pack: int, tensions: Floats, gain: float, work: Floats) -> None:
+    """Put the tension around a pack's elements, over the gain of its memory, into a block of work."""
+    for place in range(WIDTH):
+        work[TENSION, place] = tension_around(packs, pack, place, tensions)
+    _per_weight((gain, packs.shapes[pack], work))

@@ -11,10 +11,10 @@ from ..errors import OrganCutError
 from ..materials.law import Law
 from ..materials.linear import Linear
 from .body import Body
+from .carrying import PARTS
 from .group import Group
-from .history import PRESTRESS
+from .history import PRESTRESS, prestressed
 from .loads import Loading
-from .memory import Memory
 from .newton import JOLTED
 from .statics import ACCURACY, static_problem
 
@@ -27,9 +27,7 @@ def prestress(body: Body, loading: Loading, strains: Floats) -> None:
     """
     still, newton = np.zeros_like(body.lattice.nodes), body.newton_with(_linearized)
     for part in newton.materials:
-        part.memory = Memory(
-            1.0, part.law.young_modulus * strains[part.members], 0.0, np.zeros(len(part.gradients)), True
-        )
+        part.memory = prestressed(part, part.law.young_modulus * _six_of(strains))
     group = Group([body])
     weight = body.masses[:, None] * (loading.gravity * ~group.unheld(loading))[body.pieces]
     anchors = [anchor._replace(targets=np.zeros_like(anchor.targets)) for anchor in loading.anchors]
@@ -40,11 +38,15 @@ def prestress(body: Body, loading: Loading, strains: Floats) -> None:
     if not report.converged:
         raise OrganCutError("No stress was found that keeps the modelled shape still. Hold the organ more widely.")
     for index, part in enumerate(newton.materials):
-        stresses = np.zeros_like(strains)
-        part.examine(end.displacement)
-        stresses[part.members] = part.stresses
+        stresses = np.zeros((len(strains), PARTS))
+        stresses[part.members] = _six_of(part.examine(end.displacement)[1])
         body.lattice.attributes[f"{PRESTRESS}{index}"] = stresses
     body.slip = end.displacement
+
+
+def _six_of(tensors: Floats) -> Floats:
+    """From symmetric tensors (k, 3, 3) to (k, PARTS)."""
+    return np.ascontiguousarray(tensors[:, *np.triu_indices(3)])
 
 
 def _linearized(law: Law) -> Law:

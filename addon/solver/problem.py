@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..arrays import Floats, Records
-from .contacts import compression, press
+from .contacts import Squeeze, press
 from .linear import sum_of_products
 from .loads import Loading
 from .touch import Touch
@@ -56,6 +56,7 @@ class Problem:
     most_linear_iterations: int
     touch: Touch | None = None  # without it, the contacts stay as they are
     lagging: bool = False  # whether a Hessian from nearby will do. It would let a piece with no inertia drift.
+    leeway: Callable[[Point], float] | None = None  # another tolerance, which is dearer to find. The larger counts.
 
 
 class Point(NamedTuple):
@@ -72,21 +73,28 @@ class Point(NamedTuple):
     contacts: Records
     untouched_energy: float  # without the contacts
     untouched_gradient: Floats
-    meant: Floats | None = None  # (materials, n): tensions for the Hessian, in place of its own
+    squeeze: Squeeze = Squeeze()
+    meant: Callable[[], Floats] | None = None  # gives tensions (materials, n) for the Hessian, in place of its own
 
     def touching(self, contacts: Records) -> Point:
         """The same displacement, with other contacts."""
         if contacts is self.contacts or len(contacts) == len(self.contacts) == 0:
             return self
+        return self.pressed_by(contacts)
+
+    def pressed_by(self, contacts: Records) -> Point:
+        """As `touching`, also for its own contacts once their grips have changed."""
         gradient = self.untouched_gradient.copy()
-        energy = self.untouched_energy + press(contacts, self.displacement, gradient)
-        return self._replace(energy=energy, gradient=gradient, contacts=contacts)
+        energy, *squeeze = press(contacts, self.displacement, gradient)
+        return self._replace(
+            energy=self.untouched_energy + energy, gradient=gradient, contacts=contacts, squeeze=Squeeze(*squeeze)
+        )
 
     def is_ripe(self, error: float, tolerance: float) -> bool:
         """Whether friction may be set from the pushes. If those are far off, the solve might never recover."""
         if len(self.contacts) == 0:
             return False
-        return error <= max(tolerance, RIPE**2 * compression(self.contacts, self.displacement)[0])
+        return error <= max(tolerance, RIPE**2 * self.squeeze.energy)
 
     def rise_to(self, other: Point) -> float:
         """How much higher the total energy is there; infinite if that can't be computed."""

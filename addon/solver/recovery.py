@@ -12,8 +12,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Flags, Floats, Records
-from ..compiled import arithmetic
 from ..geometry.vectors import cross, dot
+from ..kernels.compiled import arithmetic
 from ..materials.tensors import row_of
 from .body import Tangle
 from .contacts import ends_of, joined, measure

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..compiled import arithmetic, leaf
+from ..kernels.compiled import arithmetic, leaf
 from ..materials.tensors import Matrix3
 
 

@@ -5,11 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Vector
-from ..compiled import kernel, leaf
 from ..geometry.vectors import ZERO, add, add_to_row, cross, dot, row, scale, sub
-from ..materials.tensors import blend, outer, times
+from ..kernels.compiled import kernel, leaf
+from ..materials.tensors import IDENTITY, blend, outer, times
 from .discretization import Discretization
-from .memory import IDENTITY
 
 OWN_WEIGHT = 20.0  # of a node's own mean. One with hardly any tissue, whose mean is noise, is still outvoted.
 RIDGE = 1e-4  # keeps the fit from guessing a slope across a wall in which all the means lie

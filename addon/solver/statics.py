@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Floats, Records
 from ..errors import OrganCutError
 from .body import State
-from .contacts import compression, measure
+from .contacts import measure
 from .group import Group
 from .history import FOR_EVER
 from .leash import Leash
@@ -157,7 +157,7 @@ class _Path:
 
 
 def _tolerance(accuracy: float, point: Point) -> float:
-    touching = len(point.contacts) and compression(point.contacts, point.displacement)[0] > 0
+    touching = point.squeeze.energy > 0
     return max(accuracy, IN_CONTACT if touching else 0.0) ** 2 * abs(point.stored_energy)
 
 

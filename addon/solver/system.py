@@ -3,45 +3,58 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Records
-from ..threads import ALONE
+from ..kernels.lanes import rows_of_four
+from ..kernels.pool import MOST_THREADS
+from ..kernels.threads import ALONE
 from .coarse import CoarseLevel
-from .coarse_space import Space
-from .contacts import NO_LINKS, linearize, press
+from .contacts import NO_CONTACTS
+from .diagonal import invert_diagonal, sum_diagonal
 from .discretization import Discretization
-from .linear import add_outcome, conjugate_gradients, invert_diagonal, pose, sum_diagonal, sum_of_products, work_for
+from .linear import add_outcome, conjugate_gradients, pose, sum_of_products, work_for
+from .links import linearize, link_record
 from .matrix import empty_matrix
+from .problem import RIPE, Point
 
 MOST_ROUNDS = 12  # of choosing the contacts that act, in one Newton step
 ROUND_FORCING = 0.1  # each round cuts the residual to this share, since the next may choose others
+REGRIPPED_ROUNDS = 6  # after these, friction stays as it is, so that the rounds can end
 _NOT_WANTED = np.empty((0, 3))
+
+
+class Solution(NamedTuple):
+    step: Floats  # (n, 3)
+    iterations: int
+    error: float  # that is left. NaN if the matrix did not curve upwards all the way.
+    regripped: bool = False  # the grips of the contacts have been changed
 
 
 class System:
     """Fill in `matrix`, and call `prepare`. Forces and steps are (n, 3)."""
 
-    def __init__(self, mesh: Discretization, materials: int, space: Space, precision: Any) -> None:
+    def __init__(self, mesh: Discretization, materials: int, precision: Any) -> None:
         self.matrix, self.precision, self.team = empty_matrix(mesh, materials, precision), precision, ALONE
-        self._work = work_for(len(mesh.nodes), precision)
-        self._coarse = CoarseLevel(space, mesh, precision)
-        self._links, self._link_forces = NO_LINKS, _NOT_WANTED
-        self._linked_at: tuple[Records, Floats] | None = None
+        self._work = work_for(len(mesh.nodes), materials, precision)
+        self._diagonal, self._sound = rows_of_four((2, len(mesh.nodes), 3), np.float64), np.empty(MOST_THREADS)
+        self._links = self._room = np.empty(0, link_record(precision))
+        self._contacts = NO_CONTACTS
+        self._linked_at: Point | None = None
         self._posed: tuple[Floats, float, float] | None = None  # a gradient, with what `pose` found for it
 
-    def prepare(self, contacts: Records, displacement: Floats, project: bool) -> bool:
-        """Bring the preconditioner up to date; its coarse level only with `project`. False if it is indefinite."""
-        sum_diagonal(self.matrix, self._work.diagonal, self.team)
-        if project:
-            self._coarse.project(self.matrix)
-        return self._factorize(self._link(contacts, displacement, False) or project)
+    def prepare(self, point: Point, coarse: CoarseLevel) -> bool:
+        """Bring the preconditioner up to date. False if it is indefinite."""
+        self._coarse = coarse
+        sum_diagonal(self.matrix, self._diagonal[0], self.team)
+        self._link_at(point)
+        return self._factorize()
 
-    def touch(self, contacts: Records, displacement: Floats) -> bool:
+    def touch(self, point: Point) -> bool:
         """Bring only the contacts up to date."""
-        return not self._link(contacts, displacement, False) or self._factorize(True)
+        return not self._link_at(point) or self._factorize()
 
     def error(self, gradient: Floats) -> float:
         """About twice the energy that a solve would release."""
@@ -49,14 +62,51 @@ class System:
             self._posed = (gradient, *pose(self._work, self._coarse.factored, gradient, self.team))
         return self._posed[1]
 
-    def solve(
-        self, gradient: Floats, target: float, limit: int, bent: Floats = _NOT_WANTED
-    ) -> tuple[Floats, int, bool]:
-        """The step that cancels a gradient, and what `conjugate_gradients` returns. See `add_outcome` for `bent`."""
+    def solve(self, gradient: Floats, target: float, limit: int) -> Solution:
+        """The step that cancels a gradient."""
+        step = np.zeros(gradient.shape)
+        return Solution(step, *self._add_solution(gradient, target, limit, step, _NOT_WANTED))
+
+    def solve_touching(self, point: Point, target: float, limit: int, regrip: bool) -> Solution:
+        """As `solve`, for the least sum of the contacts' true energy and a parabola for the rest, at the linked point.
+
+        Each round takes a full step with the contacts that act where the last one ended (the primal-dual
+        active set method). Those steps need not go down, so the lowest is returned. With `regrip`, friction follows
+        the pushes from round to round, once those are near enough.
+        """
+        slope, gradient = point.untouched_gradient, point.gradient
+        step, bent = np.zeros((2, *slope.shape))
+        lowest, squeezed = point.energy - point.untouched_energy, point.squeeze.energy
+        best, total, error, regripped = None, 0, self.error(gradient), False
+        for turn in range(MOST_ROUNDS):
+            goal = max(target, error * ROUND_FORCING**2) if len(self._links) else target
+            step = step.copy()
+            count, error = self._add_solution(gradient, goal, limit, step, bent)
+            total += count
+            if math.isnan(error):
+                return Solution(step, total, error, regripped)
+            follows = regrip and turn < REGRIPPED_ROUNDS and turn > 0 and error <= RIPE**2 * squeezed
+            gradient = slope + bent
+            # The parabola's height is the step times the mean of its slopes at both ends.
+            energy = sum_of_products(step.ravel(), (slope + gradient).ravel()) / 2
+            pressing, squeezed = self._link(point.contacts, point.displacement + step, True, follows, gradient)
+            if best is None or follows or energy + pressing < lowest:  # the first is at least a way down
+                best, regripped = step, regripped or follows
+                lowest = energy + pressing if follows else min(lowest, energy + pressing)
+            if not self._factorize():
+                return Solution(step, total, math.nan, regripped)
+            error = self.error(gradient)
+            if error <= target:
+                break
+        assert best is not None
+        return Solution(best, total, error if error >= 0 else math.inf, regripped)
+
+    def _add_solution(self, gradient: Floats, target: float, limit: int, step: Floats, bent: Floats) -> tuple[int, float]:
+        """See `conjugate_gradients` and `add_outcome`."""
         self.error(gradient)
         assert self._posed is not None
-        (_, error, unit), self._posed, step = self._posed, None, np.zeros(gradient.shape)
-        count, convex = conjugate_gradients(
+        (_, error, unit), self._posed = self._posed, None
+        count, left = conjugate_gradients(
             self.matrix,
             self._links,
             self._work,
@@ -66,53 +116,30 @@ class System:
             limit,
             self.team,
         )
-        add_outcome(self._work, self._links, unit, gradient, step, bent)
-        return step, count, convex
+        add_outcome(self._work, self._links, unit, gradient, step, bent, self.team)
+        return count, left * unit * unit
 
-    def solve_touching(
-        self, contacts: Records, displacement: Floats, slope: Floats, lowest: float, target: float, limit: int
-    ) -> tuple[Floats, int, bool]:
-        """As `solve`, for the least sum of the contacts' true energy, now `lowest`, and a parabola with a `slope`.
-
-        Each round takes a full step with the contacts that act where the last one ended (the primal-dual
-        active set method). Those steps need not go down, so the lowest is returned.
-        """
-        step, bent, total = np.zeros(slope.shape), np.zeros(slope.shape), 0
-        best, there = None, displacement
-        for turn in range(MOST_ROUNDS):
-            if self._link(contacts, there, turn > 0) and not self._factorize(True):
-                return step, total, False
-            gradient = slope + bent + self._link_forces
-            error = self.error(gradient)
-            if turn and error <= target:
-                break
-            goal = max(target, error * ROUND_FORCING**2) if len(self._links) else target
-            change, count, convex = self.solve(gradient, goal, limit, bent)
-            step, total = step + change, total + count
-            if not convex:
-                return step, total, False
-            there = displacement + step
-            energy = press(contacts, there, gradient) + sum_of_products(step.ravel(), (slope + bent / 2).ravel())
-            if best is None or energy < lowest:  # the first is at least a way down
-                best, lowest = step, min(energy, lowest) if math.isfinite(energy) else lowest
-        assert best is not None
-        return best, total, True
-
-    def _link(self, contacts: Records, displacement: Floats, again: bool) -> bool:
+    def _link_at(self, point: Point) -> bool:
         """Linearize the contacts. False if the links are as they were."""
-        known, had_links = self._linked_at, len(self._links) > 0
-        if known is not None and known[0] is contacts and known[1] is displacement:
+        if point is self._linked_at or len(point.contacts) == len(self._contacts) == 0:
             return False
-        self._linked_at, self._links = (contacts, displacement), NO_LINKS
-        if len(contacts):
-            self._link_forces = np.zeros(displacement.shape)
-            self._links = linearize(contacts, displacement, self._link_forces, again)
+        had_links = len(self._links) > 0
+        self._link(point.contacts, point.displacement, False, False, np.zeros(point.displacement.shape))
+        self._linked_at = point
         return had_links or len(self._links) > 0
 
-    def _factorize(self, coarse_too: bool) -> bool:
+    def _link(
+        self, contacts: Records, displacement: Floats, again: bool, regrip: bool, gradient: Floats
+    ) -> tuple[float, float]:
+        if len(self._room) < len(contacts):
+            self._room = np.empty(2 * len(contacts), self._room.dtype)
+        count, energy, squeezed = linearize(contacts, displacement, again, regrip, gradient, self._room)
+        self._contacts, self._links, self._linked_at = contacts, self._room[:count], None
+        return energy, squeezed
+
+    def _factorize(self) -> bool:
         self._posed = None
-        sound = invert_diagonal(self.matrix, self._links, self._work) and (
-            not coarse_too or self._coarse.factorize_with(self._links)
-        )
+        fine = invert_diagonal(self.matrix, self._links, self._diagonal, self._work.inverses, self._sound, self.team)
+        sound = fine and self._coarse.factorize_with(self._contacts, self._links)
         self._linked_at = self._linked_at if sound else None
         return sound

@@ -27,8 +27,11 @@ class Touch(Protocol):
     def restart(self, guess: Floats) -> Records:
         """The contacts at a guess that tissue has jumped to, along no way."""
 
-    def revise(self, contacts: Records, displacement: Floats) -> Records:
-        """The contacts, with friction that grips as their pushes at a solved displacement tell it to."""
+    def revise(self, contacts: Records, displacement: Floats) -> Records | None:
+        """The contacts, with friction that grips as their pushes at a solved displacement tell it to.
+
+        It may be the same table, changed. None if nothing has changed.
+        """
 
     def commit(self, contacts: Records, displacement: Floats) -> None:
         """The solve has ended here. The next `begin` goes on from it."""

@@ -44,7 +44,7 @@ def _halved(value):
 """,
     "leaves": """
 from typing import NamedTuple
-from organcut.compiled import leaf
+from organcut.kernels.compiled import leaf
 
 class Pair(NamedTuple):
     first: float
@@ -59,7 +59,7 @@ def cubed(value):
     return value**3
 """,
     "kernels": """
-from organcut.compiled import kernel
+from organcut.kernels.compiled import kernel
 from . import constants, overloads
 from .constants import GAIN, TABLE
 from .extensions import shifted

@@ -1,13 +1,18 @@
 """The gradient and the Hessian are those of the energy, for every law, also where elements are inside out."""
 
+import copy
+
 import numpy as np
 import pytest
 
 import organcut as oc
+from organcut.kernels.threads import ALONE
+from organcut.materials.compiled_law import is_compiled
 from organcut.solver.history import recall
+from organcut.solver.linear import DIRECTION, PRODUCT, multiply, work_for
+from organcut.solver.links import link_record
 from organcut.solver.loads import add_pressure_stiffness
-from organcut.solver.matrix import SLICES, clear, empty_matrix, multiply
-from organcut.threads import ALONE
+from organcut.solver.matrix import empty_matrix
 from support.laws import LAWS
 from support.shapes import SOFT, ball, organ_of
 
@@ -20,16 +25,19 @@ def distorted(organ, distortion):
 
 
 def times(matrix, step):
-    vector, scratch, product = np.zeros((3, len(step), 4), matrix.stiffness.dtype)
-    vector[:, :3] = step
-    curvature = multiply(matrix, vector, scratch, product, np.empty(SLICES), ALONE)
+    precision = matrix.stiffness.dtype
+    work = work_for(len(step), len(matrix.bulk), precision)
+    vector, product = work.vectors[DIRECTION], work.vectors[PRODUCT]
+    vector[:] = np.pad(step, ((0, 0), (0, 1)))
+    curvature = multiply(matrix, np.empty(0, link_record(precision.type)), work, ALONE)
     assert curvature == pytest.approx((vector * product).sum(), rel=1e-4, abs=0)
     return product[:, :3].ravel()
 
 
 def cleared(mesh, materials, precision=np.float64):
     matrix = empty_matrix(mesh, materials, precision)
-    clear(matrix, ALONE)
+    matrix.stiffness.fill(0)
+    matrix.swelling.fill(0)
     return matrix
 
 
@@ -54,14 +62,28 @@ def test_single_precision_is_as_good_with_one_material_or_two(name):
     assert_derivatives(organ, *distorted(organ, 0.25), np.float32)
 
 
+def in_numpy(law):
+    """The same law as a user's own, which is not compiled."""
+    own = copy.copy(law)
+    object.__setattr__(own, "__class__", type("Own", (type(law),), {}))
+    return own
+
+
 @pytest.mark.parametrize("distortion", [0.05, 1.0])
-def test_the_short_way_to_the_neo_hookean_energy_ends_where_the_general_one_does(distortion):
-    organ = organ_of(ball(0.03), 200, LAWS["neo-Hookean"])
-    at, (part,) = distorted(organ, distortion)[0], organ.body.newton.materials
-    forces, terms = np.zeros((2, *at.shape)), np.empty((2, 3, len(at)))
-    assert part.evaluate(at, forces[0], terms[0])[0] == pytest.approx(part.examine(at, forces[1], terms[1]), rel=1e-11)
-    assert forces[0] == pytest.approx(forces[1], abs=1e-11 * np.abs(forces).max())
-    assert terms[0] == pytest.approx(terms[1], abs=1e-11 * np.abs(terms).max())
+@pytest.mark.parametrize("name", LAWS)
+def test_a_compiled_law_agrees_with_its_own_numpy(name, distortion):
+    answers = []
+    for law in (LAWS[name], in_numpy(LAWS[name])):
+        organ = organ_of(ball(0.03), 200, law)
+        (at, step), (part,) = distorted(organ, distortion), organ.body.newton.materials
+        forces, terms, matrix = np.zeros_like(at), np.zeros((3, len(at))), cleared(organ.body.newton.mesh, 1)
+        energy, _ = part.evaluate(at, forces, terms)
+        part.assemble(matrix, 0, at, terms, caution=0.1)
+        answers.append((energy, forces, terms, times(matrix, step), part.examine(at)[1]))
+    assert is_compiled(LAWS[name])
+    assert not is_compiled(law)
+    for ours, theirs in zip(*answers, strict=True):
+        assert ours == pytest.approx(theirs, abs=1e-10 * np.abs(theirs).max())
 
 
 @pytest.mark.parametrize("distortion", [0.05, 0.25, 1.0])
@@ -69,8 +91,8 @@ def test_the_short_way_to_the_neo_hookean_energy_ends_where_the_general_one_does
 def test_a_law_agrees_with_finite_differences(name, distortion):
     organ = organ_of(ball(0.03), 200, LAWS[name])
     assert_derivatives(organ, *distorted(organ, distortion))
-    organ.body.newton.materials[0].examine(distorted(organ, distortion)[0])
-    assert (np.linalg.det(organ.body.newton.materials[0].gradients) < 0).any() == (distortion == 1)
+    gradients, _ = organ.body.newton.materials[0].examine(distorted(organ, distortion)[0])
+    assert (np.linalg.det(gradients) < 0).any() == (distortion == 1)
 
 
 @pytest.mark.parametrize("name", [name for name in LAWS if "Holzapfel" not in name])

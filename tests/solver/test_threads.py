@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import organcut as oc
-from organcut import threads
+from organcut.kernels import threads
 from support.shapes import box, organ_of
 from support.strokes import straight, sweep
 

@@ -11,9 +11,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from organcut.lanes import rows_of_four
+from organcut.kernels.lanes import rows_of_four
 from organcut.solver.matrix import SLICES, multiply
-from organcut.threads import ALONE
+from organcut.kernels.threads import ALONE
 
 from .engines import Ours
 from .timing import Row, interleaved, milliseconds

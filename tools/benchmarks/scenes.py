@@ -5,13 +5,16 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+import bpy
 import numpy as np
 
 import organcut as oc
 from organcut.arrays import Floats
+from organcut.blender import playbacks
 
 LIVER, KIDNEY = ("liver_caribou.stl", "mm"), ("kidney_hra.glb", "m")
 LANDING, STROKE = 60, 120  # frames
+ELEMENTS = 10_000
 
 
 def read_centred(folder: Path, organ: tuple[str, str]) -> oc.Surface:
@@ -31,22 +34,15 @@ class Theatre:
     The cut runs along x for half the organ's length, and is a tenth of that length deep in the middle.
     """
 
-    def __init__(self, surface: oc.Surface, elements: int = 10_000) -> None:
-        import bpy
-
-        from organcut.blender import playbacks
-
+    def __init__(self, folder: Path, organ: tuple[str, str]) -> None:
+        """It is imported as a user would, with its tissue's preset, and with a glTF file's own normals."""
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-        self._operators, scene, mesh = bpy.ops.organcut, bpy.context.scene, bpy.data.meshes.new("Organ")
+        self._operators, scene = bpy.ops.organcut, bpy.context.scene
         scene.render.fps = 60
-        mesh.from_pydata(surface.vertices.tolist(), [], surface.faces.tolist())
-        if surface.uv is not None:
-            mesh.uv_layers.new().data.foreach_set("uv", surface.uv.ravel())
-        obj = bpy.data.objects.new("Organ", mesh)
-        scene.collection.objects.link(obj)
-        bpy.context.view_layer.objects.active = obj
-        self._operators.make_organ()
-        obj.organcut.elements = elements
+        name, unit = organ
+        self._operators.import_organ(filepath=str(folder / name), unit=unit, materials=name.endswith(".glb"))
+        obj = bpy.context.active_object
+        obj.organcut.elements = ELEMENTS
         self._operators.add_floor()
         for _ in range(LANDING):
             self._operators.step()

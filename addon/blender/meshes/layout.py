@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Flags, Floats, Indices
-from ...compiled import kernel
 from ...geometry.lists import filled
+from ...kernels.compiled import kernel
 from .snapshot import Snapshot
 
 if TYPE_CHECKING:

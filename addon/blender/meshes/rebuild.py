@@ -9,9 +9,9 @@ import numpy as np
 from bpy.types import Mesh, Object
 
 from ...arrays import Flags, Floats, Indices
-from ...compiled import kernel
 from ...cutting.skin import projected_uv
 from ...geometry.vectors import add_to_row, cross, norm, row, sub, unit
+from ...kernels.compiled import kernel
 from .attributes import Attribute, read_values, write_attribute, write_values
 from .editing import keeping_active_layers, write_polygons
 from .layout import Blend, Layout

@@ -15,7 +15,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from .arrays import Floats, Indices
+from ..arrays import Floats, Indices
 from .packs import DOUBLES, WIDTH, Pack, value_of
 
 _INDEX = ir.IntType(32)

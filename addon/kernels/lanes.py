@@ -13,9 +13,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from .arrays import Floats
+from ..arrays import Floats
 from .compiled import leaf
 
 _FUSED = ("contract",)  # a product and a sum may be one instruction
@@ -126,6 +127,15 @@ def _with_last(_: Any, value: Any, last: Any) -> Any:
     return value(value, last), write
 
 
+@intrinsic
+def _either(_: Any, condition: Any, then: Any, otherwise: Any) -> Any:
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = zip(*(cgutils.unpack_tuple(builder, value) for value in values[1:]), strict=True)
+        return context.make_tuple(builder, then, [builder.select(values[0], *pair) for pair in pairs])
+
+    return then(types.boolean, then, then), write
+
+
 def _picker(*order: int) -> Any:
     @intrinsic
     def pick(_: Any, a: Any, b: Any) -> Any:
@@ -160,7 +170,6 @@ _define((operator.sub, operator.isub), "fsub")
 _define((operator.mul,), "fmul")
 _turned, _evens, _odds = _picker(1, 2, 0, 3), _picker(0, 4, 2, 6), _picker(1, 5, 3, 7)
 _lows, _highs = _picker(0, 1, 4, 5), _picker(2, 3, 6, 7)
-_across_x, _across_y, _across_z = _picker(3, 2, 5, 3), _picker(6, 3, 0, 3), _picker(1, 4, 3, 3)
 
 if TYPE_CHECKING:
 
@@ -178,6 +187,7 @@ like: Callable[[Floats, Lanes | float], Lanes] = _like  # in the array's precisi
 lanes: Callable[[float, float, float, float], Lanes] = _lanes  # in double precision
 lane: Callable[[Lanes, int], float] = _lane
 with_last: Callable[[Lanes, float], Lanes] = _with_last
+either: Callable[[bool, Any, Any], Any] = _either  # of two tuples of lanes, with no branch to mispredict
 
 
 @leaf
@@ -199,17 +209,18 @@ def sums_of(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
 
 
 @leaf
+def transposed_lanes(rows: tuple[Lanes, Lanes, Lanes, Lanes]) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    upper_evens, upper_odds = _evens(rows[0], rows[1]), _odds(rows[0], rows[1])
+    lower_evens, lower_odds = _evens(rows[2], rows[3]), _odds(rows[2], rows[3])
+    first, second = _lows(upper_evens, lower_evens), _lows(upper_odds, lower_odds)
+    return first, second, _highs(upper_evens, lower_evens), _highs(upper_odds, lower_odds)
+
+
+@leaf
 def crossed(a: Lanes, b: Lanes) -> Lanes:
     """The cross product of the first three lanes. The last of both must be zero."""
     difference = a * _turned(b, b) - _turned(a, a) * b
     return _turned(difference, difference)
-
-
-@leaf
-def crossing(a: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """The rows of the matrix that turns a vector v into v × a. The last lane must be zero."""
-    minus = a * -1.0
-    return _across_x(a, minus), _across_y(a, minus), _across_z(a, minus)
 
 
 @leaf

@@ -9,7 +9,7 @@ import numba
 import numpy as np
 from numba.core.ccallback import CFunc
 
-from .kernels.cache import KernelCache
+from .cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,8 +25,8 @@ def _compile(function: Function, **options: Any) -> Function:
 
 
 def callback(function: Callable[..., Any], signature: Any) -> Any:
-    """Compile, at once, a function with a parallel loop that kernels call by its `address`."""
-    options = {"error_model": "numpy", "parallel": True}
+    """Compile, at once, a function that kernels call by its `address`."""
+    options = {"error_model": "numpy"}
     compiled = CFunc(function, (signature.args, signature.return_type), locals={}, options=options)
     compiled._cache = KernelCache(function, options)
     compiled.compile()

@@ -1,0 +1,86 @@
+"""The fine level of the preconditioner: the 3 × 3 blocks on the diagonal of the whole matrix, and their inverses."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats, Records
+from ..kernels.compiled import arithmetic, leaf
+from ..kernels.lanes import add_to, crossed, lane, lanes, like, load, store, sum_of, with_last
+from ..kernels.threads import Team, lies_in, share_of, span, together
+from .links import link_reaches
+from .matrix import Matrix, row_of_blocks
+
+
+@arithmetic
+def sum_diagonal(matrix: Matrix, diagonal: Floats, team: Team) -> None:
+    """Fill in (n, 3, 4), in double precision."""
+    together(_sum_diagonal, team, (matrix, diagonal))
+
+
+@leaf
+def _sum_diagonal(part: int, parts: int, matrix: Matrix, diagonal: Floats) -> None:
+    k = matrix.stiffness
+    for node in span(*share_of(len(diagonal), part, parts)):
+        own = k[matrix.starts[node]]
+        x, y, z = like(diagonal, load(own, 0)), like(diagonal, load(own, 1)), like(diagonal, load(own, 2))
+        for material in range(len(matrix.bulk)):
+            if not matrix.within[material, node]:
+                continue
+            for block in row_of_blocks(matrix, node):
+                if material == 0:
+                    slope = lanes(k[block, 0, 3], k[block, 1, 3], k[block, 2, 3], 0.0)
+                else:
+                    slope = like(diagonal, load(matrix.pressing[material - 1], block))
+                pressure = slope * matrix.bulk[material, matrix.columns[block]]
+                x, y, z = x + pressure * lane(slope, 0), y + pressure * lane(slope, 1), z + pressure * lane(slope, 2)
+        store(diagonal[node], 0, with_last(x, 0.0))
+        store(diagonal[node], 1, with_last(y, 0.0))
+        store(diagonal[node], 2, with_last(z, 0.0))
+
+
+@arithmetic
+def invert_diagonal(matrix: Matrix, links: Records, blocks: Floats, inverses: Floats, sound: Floats, team: Team) -> bool:
+    """blocks (2, n, 3, 4): the diagonal, and room for it with the links. False if one is not positive definite.
+
+    sound (threads,) is scratch.
+    """
+    together(_invert, team, (matrix, links, blocks, inverses, sound))
+    for part in range(team[1]):
+        if not sound[part]:
+            return False
+    return True
+
+
+@leaf
+def _add_links(links: Records, first: int, end: int, diagonal: Floats, linked: Floats) -> None:
+    for row in range(3 * first, 3 * end):
+        store(linked, row, load(diagonal, row))
+    for k in range(len(links)):
+        link = links[k]
+        for i in range(link.count if link_reaches(links, k, first, end) else 0):
+            if lies_in(link.nodes[i], first, end):
+                weight = np.float64(link.weights[i])
+                for row in range(3):
+                    add_to(linked[link.nodes[i]], row, like(linked, load(link.stiffness, row)) * (weight * weight))
+
+
+@leaf
+def _invert(
+    part: int, parts: int, matrix: Matrix, links: Records, blocks: Floats, inverses: Floats, sound: Floats
+) -> None:
+    first, end = share_of(len(inverses), part, parts)
+    if len(links):
+        _add_links(links, first, end, blocks[0], blocks[1])
+    whole, positive = blocks[min(len(links), 1)], True
+    for node in span(first, end):
+        x, y, z = load(whole[node], 0), load(whole[node], 1), load(whole[node], 2)
+        rows = crossed(y, z), crossed(z, x), crossed(x, y)
+        determinant = sum_of(x * rows[0])
+        if len(row_of_blocks(matrix, node)) == 1:  # the node has no element
+            determinant = np.inf
+        else:
+            positive &= (lane(x, 0) > 0) & (lane(rows[2], 2) > 0) & (determinant > 0)
+        for row in range(3):
+            store(inverses[node], row, rows[row] * (1 / determinant))
+    sound[part] = positive
