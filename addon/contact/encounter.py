@@ -4,25 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import permutations
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..arrays import Floats, Indices, Records
+from ..kernels.threads import Team, team_for
 from ..solver.body import Body
-from ..solver.contacts import NO_CONTACTS, acting, ends_of, joined, measure, regrip
+from ..solver.contacts import NO_CONTACTS, acting_ends, joined, measure, regrip
 from ..solver.discretization import edge_change
 from ..solver.group import Group
 from ..stopwatch import CONTACT, Stopwatch
-from .figure import Figure, farthest_move, tissue_figure
+from .figure import farthest_move, tissue_figure
 from .nearness import Nearness
 from .parts import SLACK, Part, Tie, Visit, Way
 from .rind import Rind
 from .springs import NO_MEMORY, Pair, add_pushes, contacts_at, inherit, memory_of, merged, steadiers
-from .tree import NO_TREE, Tree, tree_over
 
-TREE_LIFE = 30  # searches, after which the tissue may have moved enough to be worth sorting again
 CLEAR = 0.15  # elements: tissue that is pressed no deeper is on its proper side of everything
 UNFOLDED = 0.9  # a fold needs edges that have turned by 90° or more, which changes them by √2 of their length
 SUNKEN = 0.04  # elements: a contact that is solved to this depth is made again, stiffer
@@ -46,9 +46,10 @@ class Toucher:
         self.body, self.rind, self._convex = body, Rind(body.lattice), convex
         self.name, self.friction, self.touches_itself = 0, 0.0, True
         self.memory = NO_MEMORY
+        self.clear_of: frozenset[int] = frozenset()  # see Visit
         self.pressed_nodes = np.zeros(0, np.int64)
         self.pushes = np.zeros(0)  # at each node when the last solve ended, in N
-        self._tree, self._tree_age, self._tree_revision = NO_TREE, 0, -1
+        self._moduli: tuple[object, Floats] = (None, np.zeros(0))
         self._nearness: WeakKeyDictionary[Toucher, Nearness] = WeakKeyDictionary()
 
     @property
@@ -63,18 +64,15 @@ class Toucher:
         displacement = body.state.displacement
         return not edge_change(body.newton.mesh, np.zeros(displacement.shape), displacement, UNFOLDED) < UNFOLDED
 
-    def tree(self, places: Floats) -> Tree:
-        self._tree_age += 1
-        if self._tree_revision != self.rind.revision or self._tree_age > TREE_LIFE:
-            self._tree, self._tree_age = tree_over(places, self.rind.quads, True), 0
-            self._tree_revision = self.rind.revision
-        return self._tree
-
     def nearness_to(self, other: Toucher) -> Nearness:
         return self._nearness.setdefault(other, Nearness())
 
     def moduli(self) -> Floats:
-        return self.body.mixed([law.young_modulus / self.size for law in self.body.laws])
+        """Of each element: see Figure."""
+        body = self.body
+        if self._moduli[0] is not body.masses:
+            self._moduli = body.masses, body.mixed([law.young_modulus / self.size for law in body.laws])
+        return self._moduli[1]
 
 
 @dataclass(frozen=True)
@@ -86,12 +84,28 @@ class Engaged:
     pair: Pair
 
 
-@dataclass(frozen=True)
-class _Shape:
-    """The group at one displacement: for each organ, its nodes and its samples."""
+class _Pose:
+    """One organ at one displacement."""
 
-    nodes: list[Floats]
-    samples: list[Floats]
+    def __init__(self, rind: Rind, displacement: Floats, team: Team) -> None:
+        self._rind, self._displacement, self._team = rind, displacement, team
+
+    @cached_property
+    def nodes(self) -> Floats:
+        return self._rind.lattice.nodes + self._displacement
+
+    @cached_property
+    def samples(self) -> Floats:
+        return self._rind.positions(self._displacement, self._team)
+
+    def is_beyond(self, other: _Pose, distance: float) -> bool:
+        """Whether a sample has moved further, and not infinitely far. None moves further than the nodes do."""
+        if farthest_move(other._displacement, self._displacement) <= distance:
+            return False
+        return distance < farthest_move(other.samples, self.samples) < np.inf
+
+
+_Shape = list[_Pose]  # of each organ
 
 
 class Encounter:
@@ -101,11 +115,11 @@ class Encounter:
         self, group: Group, touchers: Sequence[Toucher], parts: Sequence[Engaged], patience: Patience, watch: Stopwatch
     ) -> None:
         self._group, self._touchers, self._parts, self._patience = group, touchers, parts, patience
-        self._ranges = [slice(*ends) for ends in zip(group.first_nodes, group.first_nodes[1:], strict=False)]
-        self._watch = watch
+        self._ranges = group.ranges
+        self._watch, self._team = watch, team_for(len(group.nodes))
         with watch(CONTACT):
             for toucher in touchers:
-                toucher.rind.update()
+                toucher.rind.update(self._team)
         self._folding = [
             toucher
             for toucher in touchers
@@ -113,6 +127,7 @@ class Encounter:
         ]
         self._moduli = [toucher.moduli() for toucher in touchers]
         self._memory = self._latest = merged([toucher.memory for toucher in touchers])
+        self._clear_of = frozenset.intersection(*(toucher.clear_of for toucher in touchers))
         self.contacts: Records = NO_CONTACTS  # as last committed
         self.pressed_nodes: Indices = np.concatenate(
             [toucher.pressed_nodes + nodes.start for toucher, nodes in zip(touchers, self._ranges, strict=True)]
@@ -148,6 +163,7 @@ class Encounter:
 
     def restart(self, guess: Floats) -> Records:
         self._clear, self._way, self._on_trial = self._shape(guess), self._way._replace(clear=self._way.last), None
+        self._clear_of = frozenset()
         return self._search(self._clear, guess)
 
     def revise(self, contacts: Records, displacement: Floats) -> Records | None:
@@ -161,9 +177,10 @@ class Encounter:
         return contacts if regrip(contacts) else None
 
     def commit(self, contacts: Records, displacement: Floats) -> None:
-        measure(contacts, displacement)
+        is_clear = self._depth(contacts, displacement) < CLEAR
+        self._clear_of = frozenset(engaged.pair.name for engaged in self._parts if is_clear)
         self.contacts, self._memory = contacts, memory_of(contacts)
-        self.pressed_nodes = ends_of(contacts, acting(contacts)).astype(np.int64)
+        self.pressed_nodes = acting_ends(contacts)
         end = len(contacts)
         for part, own in self._ties[::-1]:
             part.note(contacts[end - len(own) : end])
@@ -175,15 +192,12 @@ class Encounter:
         add_pushes(self.contacts, pushes)
         for toucher, nodes in zip(self._touchers, self._ranges, strict=True):
             own = (self.pressed_nodes >= nodes.start) & (self.pressed_nodes < nodes.stop)
-            toucher.memory, toucher.pushes = self._memory, pushes[nodes]
+            toucher.memory, toucher.pushes, toucher.clear_of = self._memory, pushes[nodes], self._clear_of
             toucher.pressed_nodes = self.pressed_nodes[own] - nodes.start
 
     def _shape(self, displacement: Floats) -> _Shape:
-        members = list(zip(self._touchers, self._ranges, strict=True))
-        return _Shape(
-            [toucher.body.lattice.nodes + displacement[nodes] for toucher, nodes in members],
-            [toucher.rind.positions(displacement[nodes]) for toucher, nodes in members],
-        )
+        members = zip(self._touchers, self._ranges, strict=True)
+        return [_Pose(toucher.rind, displacement[nodes], self._team) for toucher, nodes in members]
 
     def _depth(self, contacts: Records, displacement: Floats) -> float:
         """Measure the contacts. Returns the greatest depth, in elements."""
@@ -192,20 +206,15 @@ class Encounter:
     def _has_drifted(self, shape: _Shape) -> bool:
         # Contacts that keep changing are held ever longer, so that the solve can end.
         drift = min(self._patience.drift * 2.0 ** max(0, self._searches - self._patience.revisions), SLACK)
-        return any(
-            drift * toucher.size < farthest_move(then, now) < np.inf
-            for toucher, then, now in zip(self._touchers, self._searched.samples, shape.samples, strict=True)
-        )
+        poses = zip(self._touchers, self._searched, shape, strict=True)
+        return any(now.is_beyond(then, drift * toucher.size) for toucher, then, now in poses)
 
     def _search(self, shape: _Shape, displacement: Floats) -> Records:
         with self._watch(CONTACT):
             return self._find(shape, displacement)
 
     def _find(self, shape: _Shape, displacement: Floats) -> Records:
-        visits = {
-            toucher: Visit(self._figure(k, shape), toucher.size, self._way, self._origin.nodes[k], self._guess.nodes[k])
-            for k, toucher in enumerate(self._touchers)
-        }
+        visits = {toucher: self._visit(k, shape) for k, toucher in enumerate(self._touchers)}
         found = joined(list(self._touches(visits)))
         if self._searches == 0:
             self._ties = [
@@ -222,10 +231,11 @@ class Encounter:
                 one.nearness_to(other).keep()
         return joined([found, springs, *(own for _, own in self._ties)]) if self._ties or len(springs) else found
 
-    def _figure(self, k: int, shape: _Shape) -> Figure:
-        toucher, path = self._touchers[k], (self._origin.samples[k], self._clear.samples[k], shape.samples[k])
-        tree, first = toucher.tree(path[1]), int(self._ranges[k].start)
-        return tissue_figure(toucher.rind, tree, self._moduli[k], first, path, self._clear.nodes[k])
+    def _visit(self, k: int, shape: _Shape) -> Visit:
+        toucher, origin, clear = self._touchers[k], self._origin[k], self._clear[k]
+        path, first = (origin.samples, clear.samples, shape[k].samples), self._ranges[k].start
+        figure = tissue_figure(toucher.rind, self._moduli[k], first, path, clear.nodes, self._team)
+        return Visit(figure, toucher.size, self._way, origin.nodes, self._guess[k].nodes, self._team, self._clear_of)
 
     def _pairs(self) -> Iterator[tuple[Toucher, Toucher]]:
         yield from ((toucher, toucher) for toucher in self._folding)
@@ -234,7 +244,8 @@ class Encounter:
     def _touches(self, visits: dict[Toucher, Visit]) -> Iterator[Records]:
         for one, other in self._pairs():
             a, b, size = visits[one].tissue, visits[other].tissue, max(one.size, other.size)
-            hits = one.nearness_to(other).hits(a, b, SLACK * size, size, self._patience.drift * size / 2)
+            editions, drift = (one.rind.edition, other.rind.edition), self._patience.drift * size / 2
+            hits = one.nearness_to(other).hits(a, b, editions, SLACK * size, size, drift, self._team)
             yield contacts_at(hits, a, b, _pair(one, other))
         for engaged in self._parts:
             if not isinstance(engaged.part, Tie):
@@ -266,7 +277,7 @@ class Solitude:
 
     def conclude(self) -> None:
         toucher = self._toucher
-        toucher.memory, toucher.pressed_nodes = NO_MEMORY, self.pressed_nodes
+        toucher.memory, toucher.pressed_nodes, toucher.clear_of = NO_MEMORY, self.pressed_nodes, frozenset()
         toucher.pushes = np.zeros(len(toucher.body.lattice.nodes))
 
 

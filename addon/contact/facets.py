@@ -18,12 +18,14 @@ from ..geometry.vectors import (
     add_to_row,
     cross,
     dot,
+    mix,
     norm,
     row,
     scale,
     set_row,
     sub,
     unit,
+    vector_of,
     weights_in,
     write_vector,
 )
@@ -31,17 +33,21 @@ from ..kernels.borrowing import borrowed
 from ..kernels.compiled import inner, kernel, leaf
 from ..lattice.copies import cells_in
 from ..lattice.tissue import SKIN, WOUND, Tissue, apex_of, area_vector, ends, place
+from .tree import code_of
 
 FACET = np.dtype(
     [
         ("element", "i4"),
         ("wound", "i4"),
         ("vertices", "i4", 5),  # of the tissue: four corners, of which the last may repeat, and a peak or -1
-        ("peak", "i4"),  # its sample, which the rind fills in, or -1
-        ("weights", "f8", (5, 4)),  # of the element's nodes
-        ("angles", "f8", 4),  # at the corners
+        ("nodes", "u4", 4),  # the element's, when the keys were made
+        ("code", "i8"),  # its place in the order of a tree
+        ("keys", "i8", 5),  # of the samples at those vertices
+        ("angles", "f4", 4),  # at the corners
         ("normal", "f8", 3),  # at rest
-        ("area", "f8"),
+        ("areas", "f8", 5),  # how its area divides among the vertices
+        ("node_areas", "f8", 4),  # and among the nodes
+        ("weights", "f8", (5, 4)),  # of the element's nodes
     ],
     align=True,
 )
@@ -52,16 +58,14 @@ APART = 0.12  # parallel faces that are further apart do not
 PEAK = 0.03  # a vertex this far above its facet is kept as well
 LEAST_AREA = 1e-5
 MOST_FACETS = 10  # in one element
+WEIGHTLESS = 1e-6
 
 
 @kernel
-def renewed(old: Records, t: Tissue, nodes: Floats, elements: Indices, changed: Flags, size: float) -> Records:
-    """The old facets of the elements that have not changed, and new ones for those that have."""
+def facets_in(t: Tissue, nodes: Floats, elements: Indices, changed: Flags, size: float, box: tuple[Vector, Vector]) -> Records:
+    """Those of the changed elements, in their order. box: holds the lattice."""
     t = borrowed(t)
-    facets, count = np.empty(len(old) + 256, old.dtype), 0
-    for k in range(len(old)):
-        if not changed[old[k].element]:
-            facets[count], count = old[k], count + 1
+    facets, count = np.empty(256, NO_FACETS.dtype), 0
     cells = cells_in(t, changed)
     owners = np.empty(len(cells), np.int64)
     for i in range(len(cells)):
@@ -71,6 +75,8 @@ def renewed(old: Records, t: Tissue, nodes: Floats, elements: Indices, changed: 
     sums, points, kinds = np.empty((MOST_FACETS, 3)), np.empty((MOST_FACETS, 3)), np.empty(MOST_FACETS, np.int64)
     listed = np.empty(256, np.int64)  # pairs of a vertex and its facet
     for element in range(len(elements)):
+        if starts[element] == starts[element + 1]:
+            continue
         used = length = 0
         for member in members[starts[element] : starts[element + 1]]:
             half = t.cells[cells[member]].half
@@ -96,15 +102,44 @@ def renewed(old: Records, t: Tissue, nodes: Floats, elements: Indices, changed: 
             if norm(row(sums, slot)) > LEAST_AREA * size**2:
                 facets = grown(facets, count, count + 1)
                 facet = facets[count]
-                facet.element, facet.wound, facet.area = element, kinds[slot] == WOUND, norm(row(sums, slot))
+                facet.element, facet.wound = element, kinds[slot] == WOUND
                 if _outline(facets, count, t, listed[:length], slot, unit(row(sums, slot)), size):
-                    for corner in range(5):
-                        vertex = facet.vertices[corner if facet.vertices[corner] >= 0 else 0]
-                        weights = weights_in(nodes, elements, element, place(t, vertex))
-                        for i in range(4):
-                            facet.weights[corner, i] = weights[i]
+                    _weigh(facets, count, t, nodes, elements, norm(row(sums, slot)))
+                    middle = mix(place(t, facet.vertices[0]), place(t, facet.vertices[2]), 0.5)
+                    facet.code = code_of(middle, vector_of(facet.normal), box[0], box[1])
                     count += 1
     return facets[:count]
+
+
+@leaf
+def _weigh(facets: Records, k: int, t: Tissue, nodes: Floats, elements: Indices, area: float) -> None:
+    facet = facets[k]
+    shared = area if facet.vertices[4] < 0 else area / 1.5
+    corners = 3 if facet.vertices[2] == facet.vertices[3] else 4
+    for i in range(4):
+        facet.node_areas[i] = 0.0
+    for corner in range(5):
+        facet.areas[corner] = area - shared if corner == 4 else shared / corners if corner < corners else 0.0
+        vertex = facet.vertices[corner if facet.vertices[corner] >= 0 else 0]
+        weights = weights_in(nodes, elements, facet.element, place(t, vertex))
+        for i in range(4):
+            facet.weights[corner, i] = weights[i]
+            facet.node_areas[i] += facet.areas[corner] * weights[i]
+    make_keys(facets, k, elements)
+
+
+@leaf
+def make_keys(facets: Records, k: int, elements: Indices) -> None:
+    """Corners are one sample if they are one vertex and move with the same nodes."""
+    facet = facets[k]
+    for i in range(4):
+        facet.nodes[i] = elements[facet.element, i]
+    for corner in range(5):
+        key = facet.vertices[corner] * 2_654_435_761
+        for i in range(4):
+            node = elements[facet.element, i] + 1
+            key += node * (node * 40_503 + 97) if facet.weights[corner, i] > WEIGHTLESS else 0
+        facet.keys[corner] = key
 
 
 @leaf

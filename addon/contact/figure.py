@@ -7,27 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Records, Vector
-from ..geometry.vectors import (
-    HIGHEST,
-    LOWEST,
-    ZERO,
-    add,
-    add_to_row,
-    dot,
-    lower,
-    mix,
-    norm,
-    row,
-    scale,
-    set_row,
-    sub,
-    upper,
-)
-from ..kernels.compiled import arithmetic, kernel
+from ..arrays import Floats, Indices, Records
+from ..geometry.vectors import dot, row, sub
+from ..kernels.compiled import arithmetic
+from ..kernels.lanes import add_to, lanes, load, store, sum_of, with_last
+from ..kernels.threads import ALONE, Team
 from .facets import NO_FACETS
 from .rind import NO_SAMPLES, Rind
-from .tree import NO_TREE, Tree, fit
+from .tree import NO_TREE, Tree, facing_of, tree_over
 
 TISSUE, CLOSED, OPEN, ROUND, STUDS = range(5)  # an open mesh has two sides. Studs are points alone.
 _NO_QUADS, _NO_VECTORS, _NO_MODULI = np.zeros((0, 4), np.int64), np.zeros((0, 3)), np.zeros(0)
@@ -41,100 +28,44 @@ class Figure(NamedTuple):
     origins: Floats  # where they were when the step began
     before: Floats  # where they were last known to be clear of each other
     after: Floats  # where they are now
-    normals: Floats  # tissue touches only tissue that faces it
-    inward: Floats  # of tissue: the way from each vertex to the middle of the tissue nearby
+    normals: Floats  # (v, 4) of those that are to touch. Tissue touches only tissue that faces it.
     keys: Indices  # (v,)
     quads: Indices  # (f, 4)
-    facings: Floats  # (f, 3)
     tree: Tree
-    bounds: Floats
-    drift: Vector  # no vertex's movement differs from this by more than `spread`
-    spread: float
-    radius: float
-    depth: float  # of a tool's vertices, as in SAMPLE
-    area: float
-    samples: Records  # the rest is of tissue alone
-    facets: Records
-    elements: Indices
-    moduli: Floats  # (m,) Young's modulus over the size of an element, in Pa/m
-    first_node: int  # in the group that is solved
+    radius: float = 0.0
+    depth: float = 0.0  # of a tool's vertices, as in SAMPLE. Of a closed mesh: how deep in it tissue is looked for.
+    area: float = 0.0
+    samples: Records = NO_SAMPLES  # the rest is of tissue alone
+    facets: Records = NO_FACETS
+    elements: Indices = _NO_QUADS
+    nodes: Floats = _NO_VECTORS  # (n, 3) where they were last clear
+    moduli: Floats = _NO_MODULI  # (m,) Young's modulus over the size of an element, in Pa/m
+    first_node: int = 0  # in the group that is solved
 
 
 def tissue_figure(
-    rind: Rind, tree: Tree, moduli: Floats, first_node: int, path: tuple[Floats, Floats, Floats], nodes: Floats
+    rind: Rind, moduli: Floats, first_node: int, path: tuple[Floats, Floats, Floats], nodes: Floats, team: Team
 ) -> Figure:
     """path: the samples' origins, and their places before and after. nodes: their positions before."""
-    facings, bounds = _fitted(tree, rind.quads, *path[1:])
-    normals, inward = _directions(rind.samples, rind.facets, rind.quads, facings, nodes)
-    return Figure(
-        TISSUE,
-        rind.rest,
-        *path,
-        normals,
-        inward,
-        rind.keys,
-        rind.quads,
-        facings,
-        tree,
-        bounds,
-        *_drift(*path[1:]),
-        0.0,
-        0.0,
-        0.0,
-        rind.samples,
-        rind.facets,
-        rind.lattice.elements,
-        moduli,
-        int(first_node),
-    )
+    tree, normals = tree_over(rind.quads, path[1], path[2], team), np.empty((len(rind.rest), 4))
+    _find_normals(tree, rind.quads, rind.peaks, rind.angles, normals)
+    tissue = rind.samples, rind.facets, rind.lattice.elements, nodes, moduli, first_node
+    return Figure(TISSUE, rind.rest, *path, normals, rind.keys, rind.quads, tree, 0.0, 0.0, 0.0, *tissue)
 
 
-def tool_figure(
-    kind: int,
-    path: tuple[Floats, Floats, Floats],
-    quads: Indices = _NO_QUADS,
-    tree: Tree = NO_TREE,
-    radius: float = 0.0,
-) -> Figure:
+def tool_figure(kind: int, path: tuple[Floats, Floats, Floats], quads: Indices = _NO_QUADS, radius: float = 0.0) -> Figure:
     """path: as for tissue. Replace `depth` and `area` if its vertices are to touch."""
     count = len(path[0]) if len(quads) == 0 or kind == ROUND else 0
-    facings, bounds = _fitted(tree, quads, *path[1:])
-    return Figure(
-        kind,
-        path[2],
-        *path,
-        np.zeros((count, 3)),
-        _NO_VECTORS,
-        np.arange(count),
-        quads,
-        facings,
-        tree,
-        bounds,
-        *_drift(*path[1:]),
-        float(radius),
-        0.0,
-        0.0,
-        NO_SAMPLES,
-        NO_FACETS,
-        _NO_QUADS,
-        _NO_MODULI,
-        0,
-    )
+    tree = tree_over(quads, path[1], path[2], ALONE)
+    return Figure(kind, path[2], *path, np.zeros((count, 4)), np.arange(count), quads, tree, float(radius))
 
 
-def _fitted(tree: Tree, quads: Indices, before: Floats, after: Floats) -> tuple[Floats, Floats]:
-    facings, bounds = np.empty((len(quads), 3)), np.empty((len(tree.spans), 6, 3))
-    fit(tree, quads, before, after, facings, bounds)
-    return facings, bounds
+def point_figure(first: Floats, clear: Floats, last: Floats) -> Figure:
+    """Of a plane, which moves as one point (1, 3) on it does. It is for `contacts_at`, and can't be searched."""
+    return Figure(CLOSED, last, first, clear, last, _NO_NORMALS, _NO_KEYS, _ONE_QUAD, NO_TREE)
 
 
-@arithmetic
-def _drift(before: Floats, after: Floats) -> tuple[Vector, float]:
-    low, high = HIGHEST, LOWEST
-    for k in range(len(before)):
-        move = sub(row(after, k), row(before, k))
-        low, high = lower(low, move), upper(high, move)
-    return mix(low, high, 0.5), norm(sub(high, low)) / 2
+_NO_NORMALS, _NO_KEYS, _ONE_QUAD = np.zeros((0, 4)), np.zeros(0, np.int64), np.zeros((1, 4), np.int64)
 
 
 @arithmetic
@@ -147,24 +78,19 @@ def farthest_move(before: Floats, after: Floats) -> float:
     return math.sqrt(most)
 
 
-@kernel
-def _directions(
-    samples: Records, facets: Records, quads: Indices, facings: Floats, nodes: Floats
-) -> tuple[Floats, Floats]:
-    normals, inward, angles = np.zeros((len(samples), 3)), np.empty((len(samples), 3)), np.zeros(len(samples))
-    for k in range(len(facets)):
-        for corner in range(5):
-            sample, angle = quads[k, corner & 3], facets[k].angles[corner & 3]
-            if corner == 4:
-                sample, angle = facets[k].peak, 1.0
-            if sample >= 0:
-                add_to_row(normals, sample, scale(row(facings, k), angle))
-                angles[sample] += angle
-    for k in range(len(samples)):
+@arithmetic
+def _find_normals(tree: Tree, quads: Indices, peaks: Indices, angles: Floats, normals: Floats) -> None:
+    for sample in range(len(normals)):
+        store(normals, sample, 0.0)
+    for k in range(len(quads)):
+        x, y, z = facing_of(tree, k)
+        facing = lanes(x, y, z, 1.0)
+        for corner in range(4):
+            add_to(normals, quads[k, corner], facing * angles[k, corner])
+        if peaks[k] >= 0:
+            add_to(normals, peaks[k], facing)
+    for sample in range(len(normals)):
         # At the front of a cut the two lips cancel, and the sample faces nothing.
-        length, way = norm(row(normals, k)), ZERO
-        set_row(normals, k, scale(row(normals, k), 1 / max(length, 0.1 * angles[k], 1e-100)))
-        for i in range(4):
-            way = add(way, scale(row(nodes, samples[k].nodes[i]), samples[k].inward[i]))
-        set_row(inward, k, way)
-    return normals, inward
+        normal = with_last(load(normals, sample), 0.0)
+        length = max(math.sqrt(sum_of(normal * normal)), 0.1 * normals[sample, 3], 1e-100)
+        store(normals, sample, normal * (1 / length))

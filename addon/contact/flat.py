@@ -7,8 +7,9 @@ import numpy as np
 from ..arrays import Floats, Records
 from ..geometry.vectors import dot, norm, row, sub, unit, write_vector
 from ..kernels.compiled import kernel
-from .parts import SLACK, Part, Visit, point_figure
-from .search import NO_HITS
+from .figure import point_figure
+from .meeting import NO_HITS
+from .parts import SLACK, Part, Visit
 from .springs import FIRMNESS, Pair, contacts_at
 
 FACING = 0.4  # the least cosine by which tissue must face it

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Indices
+from ..kernels.threads import ALONE
 from .encounter import Toucher
 from .figure import Figure, tissue_figure
 from .parts import Part, Visit, Way
 from .search import hits_between
-from .tree import tree_over
 
 REACH = 2.0  # elements
 
@@ -31,7 +31,7 @@ def contact_map(
 ) -> ContactMap:
     """At points given by their elements (k,) and weights (k, 4)."""
     lattice, size, figure = toucher.body.lattice, toucher.size, _still_figure(toucher)
-    reach, samples, positions = REACH * size, toucher.rind.samples, toucher.body.positions
+    reach, samples, positions = REACH * size, figure.samples, toucher.body.positions
     hits = [part.gaps(Visit(figure, size, Way(1, 1, 1), positions, positions), reach) for part in parts]
     hits += [hits_between(figure, _still_figure(other), False, reach, size) for other in others]
     hits += [hits_between(figure, figure, True, reach, size)]
@@ -52,7 +52,6 @@ def contact_map(
 
 
 def _still_figure(toucher: Toucher) -> Figure:
-    toucher.rind.update()
-    places = toucher.rind.positions(toucher.body.state.displacement)
-    tree = tree_over(places, toucher.rind.quads, True)  # its own, so that looking changes no later result
-    return tissue_figure(toucher.rind, tree, toucher.moduli(), 0, (places, places, places), toucher.body.positions)
+    rind = toucher.rind.updated_copy()
+    places = rind.positions(toucher.body.state.displacement)
+    return tissue_figure(rind, toucher.moduli(), 0, (places, places, places), toucher.body.positions, ALONE)

@@ -1,22 +1,38 @@
-"""Keep what a search of tissue against tissue found, for as long as neither has moved far.
+"""Keep what a search of tissue against tissue found for each sample, until it or what lies near it has moved far.
 
-That spares the search. It also keeps a contact at the rim of a facet from coming and going in an organ at rest.
+That spares most of the search. It also keeps a contact at the rim of a facet from coming and going in an organ at rest.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from typing import NamedTuple
 
-from ..arrays import Floats, Records
+import numpy as np
+
+from ..arrays import Floats, Indices, Records, Vector
+from ..geometry.lists import slot_of
+from ..geometry.vectors import ZERO, add, dot, row, scale, sub
+from ..kernels.compiled import arithmetic
+from ..kernels.packs import WIDTH
+from ..kernels.threads import Team
 from .figure import Figure, farthest_move
-from .search import hits_between
+from .meeting import HIT, NO_HITS
+from .rind import Edition
+from .search import Recall, hits_between
+
+STILL = 0.2  # of the drift: if nothing has moved further, nothing is looked at
 
 
-@dataclass(frozen=True)
-class _Found:
-    rests: tuple[Floats, Floats]  # a cut replaces these
-    places: tuple[Floats, Floats]
+class _Side(NamedTuple):
+    edition: Edition
+    places: Floats  # of the samples
+
+
+class _Found(NamedTuple):
+    sides: tuple[_Side, _Side]
     hits: Records
+    margins: Floats  # see Recall
 
 
 class Nearness:
@@ -26,20 +42,104 @@ class Nearness:
         self._kept: _Found | None = None
         self._latest: _Found | None = None
 
-    def hits(self, a: Figure, b: Figure, slack: float, size: float, drift: float) -> Records:
-        """As `hits_between`, to within a movement of `drift` metres."""
-        kept = self._kept
-        if kept is None or not all(
-            rest is figure.base and farthest_move(then, figure.after) <= drift
-            for rest, then, figure in zip(kept.rests, kept.places, (a, b), strict=True)
-        ):
-            kept, self._kept = (
-                _Found((a.base, b.base), (a.after, b.after), hits_between(a, b, a is b, slack, size)),
-                None,
-            )
+    def hits(
+        self, a: Figure, b: Figure, editions: tuple[Edition, Edition], slack: float, size: float, drift: float, team: Team
+    ) -> Records:
+        """As `hits_between`, to within a movement of `drift` metres on each side."""
+        kept, sides = self._kept, (_Side(editions[0], a.after), _Side(editions[1], b.after))
+        if kept is None or not (_is_still(kept.sides[0], sides[0], drift) and _is_still(kept.sides[1], sides[1], drift)):
+            recall = _recalled(kept, a, b, editions, 2 * (1 - STILL) * drift)
+            kept = _Found(sides, hits_between(a, b, a is b, slack, size, team, recall), recall.margins)
         self._latest = kept
         return kept.hits
 
     def keep(self) -> None:
         """Nothing had sunk in where the latest hits were found, so they will serve again."""
         self._kept = self._latest
+
+
+def _is_still(then: _Side, now: _Side, drift: float) -> bool:
+    return then.edition is now.edition and farthest_move(then.places, now.places) <= STILL * drift
+
+
+def _recalled(kept: _Found | None, a: Figure, b: Figure, editions: tuple[Edition, Edition], margin: float) -> Recall:
+    count = len(a.after)
+    recall = Recall(margin, np.full(count, -1.0), np.full(count, -1), NO_HITS, np.zeros(count), np.zeros(len(b.tree.leaves)))
+    if kept is None:
+        return recall
+    ours, theirs = kept.sides
+    if not (theirs.edition is editions[1] or theirs.edition.revision == editions[1].earlier):
+        return recall
+    origins = _origins(ours.edition, editions[0])
+    shift = _mean_move(ours.places, a.after, origins)
+    _measure_strides(ours.places, a.before, a.after, origins, shift, recall.strides)
+    strides = recall.strides
+    if b is not a:
+        strides = np.empty(len(b.after))
+        _measure_strides(theirs.places, b.before, b.after, _origins(theirs.edition, editions[1]), shift, strides)
+    _measure_leaves(b.quads, strides, recall.leaf_strides)
+    hits, heirs = kept.hits.view(np.uint8).copy().view(HIT), _NO_HEIRS if theirs.edition is editions[1] else editions[1].heirs
+    _hand_down(hits, kept.margins.copy(), np.full(len(kept.margins), -1), heirs, origins, recall.margins, recall.slots)
+    return recall._replace(hits=hits)
+
+
+_NO_HEIRS = np.zeros(0, np.int64)
+
+
+def _origins(then: Edition, now: Edition) -> Indices:
+    """The number that each sample had then, or -1."""
+    origins = np.arange(len(now.keys))
+    if then is not now:
+        _look_up(then.table, then.keys, now.keys, origins)
+    return origins
+
+
+@arithmetic
+def _look_up(table: Indices, known: Indices, keys: Indices, places: Indices) -> None:
+    for k in range(len(keys)):
+        places[k] = table[slot_of(table, known, keys[k])]
+
+
+@arithmetic
+def _mean_move(then: Floats, now: Floats, origins: Indices) -> Vector:
+    """Roughly. A shift of everything changes no hit."""
+    total, count = ZERO, 0
+    for k in range(0, len(now), 16):
+        if origins[k] >= 0:
+            total, count = add(total, sub(row(now, k), row(then, origins[k]))), count + 1
+    return scale(total, 1 / max(count, 1))
+
+
+@arithmetic
+def _measure_strides(then: Floats, before: Floats, after: Floats, origins: Indices, shift: Vector, out: Floats) -> None:
+    for k in range(len(after)):
+        out[k] = math.inf
+        if origins[k] >= 0:
+            start = row(then, np.uint64(origins[k]))
+            early, late = sub(row(before, k), start), sub(sub(row(after, k), start), shift)
+            shifted = sub(early, shift)
+            out[k] = math.sqrt(max(min(dot(early, early), dot(shifted, shifted)), dot(late, late)))
+
+
+@arithmetic
+def _measure_leaves(quads: Indices, strides: Floats, out: Floats) -> None:
+    for k in range(len(quads)):
+        for corner in range(4):
+            out[k // WIDTH] = max(out[k // WIDTH], strides[np.uint64(quads[k, corner])])
+
+
+@arithmetic
+def _hand_down(
+    hits: Records, old_margins: Floats, old_slots: Indices, heirs: Indices, origins: Indices, margins: Floats, slots: Indices
+) -> None:
+    """Give the hits the new numbers of their facets, if there are heirs, and each sample its old margin and hit."""
+    for k in range(len(hits)):
+        hit = hits[k]
+        hit.quad = heirs[hit.quad] if len(heirs) else hit.quad
+        if hit.quad >= 0:
+            old_slots[hit.vertex] = k
+        else:
+            old_margins[hit.vertex] = -1.0
+    for k in range(len(origins)):
+        if origins[k] >= 0:
+            margins[k], slots[k] = old_margins[origins[k]], old_slots[origins[k]]

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Indices, Records
-from .figure import CLOSED, OPEN, ROUND, STUDS, Figure, tool_figure
+from ..geometry.vectors import dot, mix, row, set_row, sub, unit, write_vector
+from ..kernels.compiled import kernel
+from ..kernels.threads import ALONE, Team
+from ..solver.contacts import NO_CONTACTS
+from .figure import CLOSED, OPEN, ROUND, STUDS, Figure, point_figure, tool_figure
 from .hull import Hull
-from .search import HIT, hits_between
+from .meeting import NO_HITS
+from .search import hits_between
 from .springs import Pair, contacts_at
-from .tree import Tree
 
 SLACK = 0.25  # elements: what lies nearer than this is handed to the solver
 TOOL_DEPTH = 0.5  # elements: how far behind a facet a tool's vertex still counts as touching it
+SUNK = 2.0  # elements: how deep in a closed obstacle tissue is still pushed out
 
 
 class Way(NamedTuple):
@@ -27,8 +32,7 @@ class Way(NamedTuple):
     last: float
 
 
-@dataclass(frozen=True)
-class Visit:
+class Visit(NamedTuple):
     """One organ, as a part finds it."""
 
     tissue: Figure
@@ -36,6 +40,8 @@ class Visit:
     way: Way
     start: Floats  # the positions of the nodes when the solve began, and
     guess: Floats  # where they were first thought to end, (n, 3)
+    team: Team = ALONE
+    clear_of: frozenset[int] = frozenset()  # the names of the pairs in which nothing had sunk in when the solve began
 
 
 class Part(ABC):
@@ -50,7 +56,7 @@ class Part(ABC):
 
     def gaps(self, visit: Visit, reach: float) -> Records:
         """The hits of the tissue's vertices that lie within `reach`."""
-        return np.zeros(0, HIT)
+        return NO_HITS
 
     def note(self, contacts: Records) -> None:  # noqa: B027
         """The solve has ended. These are the measured ties of this part."""
@@ -68,19 +74,16 @@ class Tie(Part):
     """A part that holds on to points of tissue. Its contacts are made once for each solve."""
 
 
-def touches(a: Figure, b: Figure, pair: Pair, size: float) -> Records:
+def touches(a: Figure, b: Figure, pair: Pair, visit: Visit) -> Records:
     """The contacts of the vertices of `a` with `b`."""
-    return contacts_at(hits_between(a, b, False, SLACK * size, size), a, b, pair)
+    hits = hits_between(a, b, False, SLACK * visit.size, visit.size, visit.team)
+    return contacts_at(hits, a, b, pair) if len(hits) else NO_CONTACTS
 
 
-def _single_leaf(count: int) -> tuple[Indices, Tree]:
+@cache
+def _point_quads(count: int) -> Indices:
     """For a figure whose every vertex is a quadrilateral."""
-    return np.repeat(np.arange(count), 4).reshape(-1, 4), Tree(np.arange(count), np.array([[-1, 0, count]]))
-
-
-def point_figure(*path: Floats) -> Figure:
-    """Of a plane, which moves as one point (1, 3) on it does."""
-    return tool_figure(CLOSED, (path[0], path[1], path[2]), *_single_leaf(1))
+    return np.repeat(np.arange(count), 4).reshape(-1, 4)
 
 
 class Plane(Part):
@@ -91,14 +94,21 @@ class Plane(Part):
         return [contacts_at(self.gaps(visit, SLACK * visit.size), visit.tissue, plane, pair)]
 
     def gaps(self, visit: Visit, reach: float) -> Records:
-        point, normal = self.at(visit.way.last)
-        normal = normal / (np.linalg.norm(normal) or 1.0)
-        heights = np.einsum("ij,j->i", visit.tissue.after, normal) - point @ normal
-        near = np.flatnonzero(heights < reach)
-        hits = np.zeros(len(near), HIT)
-        hits["vertex"], hits["distance"], hits["normal"], hits["share"] = near, heights[near], normal, 1.0
-        hits["corners"][:, 0] = 1.0
-        return hits
+        return _near_plane(visit.tissue.after, self.at(visit.way.last), reach)
+
+
+@kernel
+def _near_plane(places: Floats, plane: Floats, reach: float) -> Records:
+    hits, count = np.empty(len(places), NO_HITS.dtype), 0
+    point, normal = row(plane, 0), unit(row(plane, 1))
+    for vertex in range(len(places)):
+        height = dot(sub(row(places, vertex), point), normal)
+        if height < reach:
+            hit, count = hits[count], count + 1
+            hit.vertex, hit.quad, hit.distance, hit.share, hit.margin = vertex, 0, height, 1.0, 0.0
+            hit.corners[0], hit.corners[1], hit.corners[2], hit.corners[3] = 1.0, 0.0, 0.0, 0.0
+            write_vector(hit.normal, normal)
+    return hits[:count]
 
 
 class Balls(Part):
@@ -110,19 +120,19 @@ class Balls(Part):
 
     def contacts(self, visit: Visit, pair: Pair) -> list[Records]:
         balls, size = self._figure(visit), visit.size
-        found = [touches(visit.tissue, balls, pair, size)]
+        found = [touches(visit.tissue, balls, pair, visit)]
         if self._radius < 2 * size:
             # A small ball would slip between the samples. Flat facets cut into a true dent, and are allowed to.
             radius = self._radius - min(0.15 * self._radius, size**2 / (6 * self._radius))
             centres = balls._replace(radius=radius, depth=TOOL_DEPTH * size, area=size**2 / 8)
-            found.append(touches(centres, visit.tissue, pair._replace(name=~pair.name), size))
+            found.append(touches(centres, visit.tissue, pair._replace(name=~pair.name), visit))
         return found
 
     def gaps(self, visit: Visit, reach: float) -> Records:
         return hits_between(visit.tissue, self._figure(visit), False, reach, visit.size)
 
     def _figure(self, visit: Visit) -> Figure:
-        return tool_figure(ROUND, self.path(visit.way), *_single_leaf(len(self.before)), self._radius)
+        return tool_figure(ROUND, self.path(visit.way), _point_quads(len(self.before)), self._radius)
 
 
 class Mesh(Part):
@@ -134,21 +144,32 @@ class Mesh(Part):
 
     def contacts(self, visit: Visit, pair: Pair) -> list[Records]:
         size, path = visit.size, self.path(visit.way)
-        found = [touches(visit.tissue, self._figure(path), pair, size)]
+        # What was outside is caught on its way in.
+        sides = self._figure(path)._replace(depth=0.0 if pair.name in visit.clear_of else SUNK * size)
+        found = [touches(visit.tissue, sides, pair, visit)]
         # Its own corners and edges would cut in between the samples.
         ends, shares = self._hull.edge_points(size / 2)
         if len(ends):
-            first, clear, last = (places[ends[:, 0]] * (1 - shares) + places[ends[:, 1]] * shares for places in path)
+            first, clear, last = (_along_edges(places, ends, shares) for places in path)
             points = tool_figure(STUDS, (first, clear, last))._replace(depth=TOOL_DEPTH * size, area=size**2 / 8)
-            found.append(touches(points, visit.tissue, pair._replace(name=~pair.name), size))
+            found.append(touches(points, visit.tissue, pair._replace(name=~pair.name), visit))
         return found
 
     def gaps(self, visit: Visit, reach: float) -> Records:
-        return hits_between(visit.tissue, self._figure(self.path(visit.way)), False, reach, visit.size)
+        sides = self._figure(self.path(visit.way))._replace(depth=SUNK * visit.size)
+        return hits_between(visit.tissue, sides, False, reach, visit.size)
 
     def _figure(self, path: tuple[Floats, Floats, Floats]) -> Figure:
         hull, known = self._hull, self._hull.figure
         if known is None or not (known.origins is path[0] and known.before is path[1] and known.after is path[2]):
-            known = tool_figure(CLOSED if hull.is_closed else OPEN, path, hull.quads, hull.tree)
+            known = tool_figure(CLOSED if hull.is_closed else OPEN, path, hull.quads)
             hull.figure = known
         return known
+
+
+@kernel
+def _along_edges(vertices: Floats, ends: Indices, shares: Floats) -> Floats:
+    points = np.empty((len(ends), 3))
+    for k in range(len(ends)):
+        set_row(points, k, mix(row(vertices, ends[k, 0]), row(vertices, ends[k, 1]), shares[k, 0]))
+    return points

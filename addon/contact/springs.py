@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Records
-from ..geometry.lists import empty_table, slot_of
+from ..geometry.lists import slot_of, table_of
 from ..geometry.vectors import ZERO, add, dot, row, scale, set_row, sub, vector_of, write_vector
 from ..kernels.borrowing import borrowed
 from ..kernels.compiled import arithmetic, kernel, leaf
 from ..solver.contacts import CONTACT, NO_CONTACTS
 from .figure import TISSUE, Figure
-from .search import point_on
+from .meeting import point_on
 
 FIRMNESS = 20.0  # how many times stiffer than a layer of elements a contact is
 GIVE = 0.02  # elements: a contact that is pressed deeper is made stiffer
@@ -56,7 +56,7 @@ def merged(memories: Sequence[Memory]) -> Memory:
         return memories[0]
     keys, pushes, drags, _ = map(np.concatenate, zip(*memories, strict=True))
     keys, firsts = np.unique(keys, return_index=True)
-    return Memory(keys, pushes[firsts], drags[firsts], _table_of(keys))
+    return Memory(keys, pushes[firsts], drags[firsts], table_of(keys, len(keys)))
 
 
 @kernel
@@ -69,17 +69,7 @@ def _memorized(contacts: Records) -> tuple[Indices, Floats, Floats, Indices]:
             keys[count], pushes[count] = c.key, c.push
             set_row(drags, count, vector_of(c.drag))
             count += 1
-    return keys[:count], pushes[:count], drags[:count], _table_of(keys[:count])
-
-
-@kernel
-def _table_of(keys: Indices) -> Indices:
-    table = empty_table(len(keys))
-    for k in range(len(keys)):
-        slot = slot_of(table, keys, keys[k])
-        if table[slot] < 0:
-            table[slot] = k
-    return table
+    return keys[:count], pushes[:count], drags[:count], table_of(keys[:count], count)
 
 
 def ties(nodes: Indices, weights: Floats, offsets: Floats, normals: Floats, stiffness: Floats) -> Records:

@@ -1,46 +1,66 @@
-"""A tree of boxes over quadrilaterals that move in straight lines.
+"""A tree of boxes over quadrilaterals that move in straight lines. Each node has a pack of children, tested at once.
 
-Quadrilaterals are sorted first by the way they face, and each node bounds their normals too. So a point of
-tissue finds what faces it without visiting its own neighbourhood.
+The quadrilaterals are taken in the order in which they come, which should be that of their `code_of`. Each box bounds
+their normals too, so a point of tissue finds what faces it without visiting its own neighbourhood.
 """
 
 from __future__ import annotations
 
-import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Indices, Vector
-from ..geometry.vectors import HIGHEST, LOWEST, ZERO, add, cross, dot, lower, mix, row, scale, set_row, sub, unit, upper
+from ..geometry.vectors import bounds_of, row, scale, sub
 from ..kernels.compiled import arithmetic, kernel, leaf
-from ..materials.tensors import row_of
+from ..kernels.formulas import Block, Layout, Quads, criterion, formula, lowest_bit
+from ..kernels.lanes import Lanes, higher, lane, like, load, lower, store, three_of
+from ..kernels.packs import WIDTH, larger, smaller
+from ..kernels.pool import MOST_THREADS
+from ..kernels.threads import Team, share_of, together
+from ..materials.kinematics import cross, scaled
 
-LEAF_SIZE = 4
-ITEM_BITS = 26
-STACK_SIZE = 128
-BEFORE, AFTER, FACING = 0, 2, 4  # the rows of a node's bounds: each has its low corner, and then its high one
+STACK_SIZE = 12 * WIDTH  # for as many levels
+NOWHERE = 1e150  # the low corner of an empty box, and minus its high one
+
+# The block of a node: for each child, the low and high corners of a box before the movement, after it, and of normals.
+_NODE = Layout()
+_BEFORE, _AFTER, _FACING = (_NODE.tensor(2, 3) for _ in range(3))
+_NODE_ROWS = _NODE.rows
+
+# The block of a leaf: for each quadrilateral, the disc that holds it after the movement.
+_LEAF = Layout()
+_NORMAL, _CENTRE, _MOVE = (_LEAF.tensor(3) for _ in range(3))
+_RADIUS, _WARP = _LEAF.scalar(), _LEAF.scalar()  # the latter is half the disc's thickness
+_WOBBLE = _LEAF.scalar()  # the most by which a corner's movement differs from the centre's
+_LEAF_ROWS = _LEAF.rows
+
+# The block that `measure_discs` fills in.
+DISTANCE, TRAVEL = range(2)  # no more than that at the end; and no less than the relative movement
+
+Boxes = tuple["Lanes", "Lanes", "Lanes", "Lanes", "Lanes", "Lanes"]  # as in a node
 
 
 class Tree(NamedTuple):
-    order: Indices  # (f,) of the quadrilaterals
-    spans: Indices  # (k, 3) for each node: its first child (the second follows) or -1, and its range of `order`
+    leaves: Floats  # (leaves, _LEAF_ROWS, WIDTH)
+    nodes: Floats  # (nodes, _NODE_ROWS, WIDTH) those over the leaves first, and the root last
+    levels: Indices  # where each level of nodes starts, and where the last ends
 
 
-NO_TREE = Tree(np.zeros(0, np.int64), np.zeros((0, 3), np.int64))
+NO_TREE = Tree(np.empty((0, _LEAF_ROWS, WIDTH)), np.empty((0, _NODE_ROWS, WIDTH)), np.zeros(1, np.int64))
 
 
-def tree_over(vertices: Floats, quads: Indices, by_facing: bool) -> Tree:
+def tree_over(quads: Indices, before: Floats, after: Floats, team: Team) -> Tree:
     if len(quads) == 0:
         return NO_TREE
-    codes = np.sort(_codes(vertices, quads, by_facing))
-    return Tree(codes & ((1 << ITEM_BITS) - 1), _split(codes >> ITEM_BITS))
-
-
-@leaf
-def facing_of(vertices: Floats, quads: Indices, k: int) -> Vector:
-    first = sub(row(vertices, quads[k, 2]), row(vertices, quads[k, 0]))
-    return unit(cross(first, sub(row(vertices, quads[k, 3]), row(vertices, quads[k, 1]))))
+    leaves = count = -(-len(quads) // WIDTH)
+    levels = [0]
+    while count > 1 or len(levels) == 1:
+        count = -(-count // WIDTH)
+        levels.append(levels[-1] + count)
+    tree = Tree(np.empty((leaves, _LEAF_ROWS, WIDTH)), np.empty((levels[-1], _NODE_ROWS, WIDTH)), np.array(levels))
+    _fit(tree, quads, before, after, np.empty((MOST_THREADS, 2, 4, WIDTH, 4)), team)
+    return tree
 
 
 @leaf
@@ -52,96 +72,164 @@ def _spaced(bits: int) -> int:
     return (bits | bits << 2) & 0x09249249
 
 
+@leaf
+def code_of(point: Vector, normal: Vector, low: Vector, high: Vector) -> int:
+    """The side that something faces, and then its place on a Morton curve through a box."""
+    x, y, z = scale(sub(point, low), 1023 / (max(sub(high, low)) + 1e-300))
+    place = _spaced(int(x) & 1023) | _spaced(int(y) & 1023) << 1 | _spaced(int(z) & 1023) << 2
+    x, y, z = normal
+    side = (x > 0) + 0 if abs(x) >= max(abs(y), abs(z)) else (y > 0) + 2 if abs(y) >= abs(z) else (z > 0) + 4
+    return side << 30 | place
+
+
 @kernel
-def _codes(vertices: Floats, quads: Indices, by_facing: bool) -> Indices:
-    """The side that each faces, its place on a Morton curve, and its number."""
-    low, high = HIGHEST, LOWEST
-    for k in range(len(vertices)):
-        low, high = lower(low, row(vertices, k)), upper(high, row(vertices, k))
-    factor, codes = 1023 / (max(sub(high, low)) + 1e-300), np.empty(len(quads), np.int64)
-    for k in range(len(quads)):
-        x, y, z = scale(sub(mix(row(vertices, quads[k, 0]), row(vertices, quads[k, 2]), 0.5), low), factor)
-        code = _spaced(int(x) & 1023) | _spaced(int(y) & 1023) << 1 | _spaced(int(z) & 1023) << 2
-        if by_facing:
-            x, y, z = facing_of(vertices, quads, k)
-            side = (x > 0) + 0 if abs(x) >= max(abs(y), abs(z)) else (y > 0) + 2 if abs(y) >= abs(z) else (z > 0) + 4
-            code |= side << 30
-        codes[k] = code << ITEM_BITS | k
+def codes_by_place(points: Floats) -> Indices:
+    """For what may be met from any side."""
+    codes, (low, high) = np.empty(len(points), np.int64), bounds_of(points)
+    for k in range(len(points)):
+        codes[k] = code_of(row(points, k), (0.0, 0.0, 0.0), low, high)
     return codes
 
 
-@kernel
-def _split(codes: Indices) -> Indices:
-    """Each range divides at the highest bit in which its sorted codes differ."""
-    spans, count, node = np.empty((2 * len(codes), 3), np.int64), 1, 0
-    spans[0, 1], spans[0, 2] = 0, len(codes)
-    while node < count:
-        first, end = spans[node, 1], spans[node, 2]
-        spans[node, 0], difference = -1, codes[first] ^ codes[end - 1]
-        if end - first > LEAF_SIZE or difference >> 30:
-            middle = (first + end) // 2
-            if difference:
-                bit, low, middle = 1 << int(math.log2(difference)), first, end - 1
-                while middle - low > 1:
-                    probe = (low + middle) // 2
-                    low, middle = (low, probe) if codes[probe] & bit else (probe, middle)
-            spans[node, 0], spans[count, 1], spans[count, 2] = count, first, middle
-            spans[count + 1, 1], spans[count + 1, 2], count = middle, end, count + 2
-        node += 1
-    return spans[:count]
+@leaf
+def facing_of(tree: Tree, quad: int) -> Vector:
+    """Its unit normal after the movement."""
+    block, place = tree.leaves[np.uint64(quad // WIDTH)], np.uint64(quad % WIDTH)
+    return block[0, place], block[1, place], block[2, place]
+
+
+def _squared(vectors: Floats) -> Floats:
+    return (vectors * vectors).sum(axis=-1)
+
+
+def _largest(values: Floats) -> Any:
+    """Of four, (1, 4)."""
+    return larger(larger(values[:, 0], values[:, 1]), larger(values[:, 2], values[:, 3]))
+
+
+@formula
+def _write_discs(moves: Quads, places: Quads, discs: Block) -> None:
+    corners, ways = places.read(4)[:, :, :3], moves.read(4)[:, :, :3]
+    normal = cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
+    normal = scaled(1 / (np.sqrt(_squared(normal)) + 1e-300), normal)
+    centre, move = corners.sum(axis=1) / 4, ways.sum(axis=1) / 4
+    offsets = corners - centre[:, None]
+    discs[_NORMAL], discs[_CENTRE], discs[_MOVE] = normal, centre, move
+    discs[_RADIUS] = np.sqrt(_largest(_squared(offsets)))
+    discs[_WARP] = _largest(abs((offsets * normal[:, None]).sum(axis=2)))
+    discs[_WOBBLE] = np.sqrt(_largest(_squared(ways - move[:, None])))
+
+
+@leaf
+def _extremes(block: Floats, row: int) -> tuple[float, float]:
+    """The least and the greatest in a row."""
+    low = high = load(block[row], 0)
+    for quad in range(1, WIDTH // 4):
+        low, high = lower(low, load(block[row], quad)), higher(high, load(block[row], quad))
+    least = min(min(lane(low, 0), lane(low, 1)), min(lane(low, 2), lane(low, 3)))
+    return least, max(max(lane(high, 0), lane(high, 1)), max(lane(high, 2), lane(high, 3)))
+
+
+@leaf
+def _empty_slot(node: Floats, slot: int) -> None:
+    for bound in range(_NODE_ROWS):
+        node[bound, slot] = -NOWHERE if bound // 3 % 2 else NOWHERE
+
+
+@leaf
+def _fit_leaf(tree: Tree, index: int, quads: Indices, before: Floats, after: Floats, room: Floats) -> None:
+    first_low = last_low = like(room, NOWHERE)
+    first_high = last_high = like(room, -NOWHERE)
+    for place in range(WIDTH):
+        quad = np.uint64(min(WIDTH * index + place, len(quads) - 1))
+        for corner in range(4):
+            vertex = np.uint64(quads[quad, corner])
+            first, last = three_of(before, vertex), three_of(after, vertex)
+            first_low, first_high = lower(first_low, first), higher(first_high, first)
+            last_low, last_high = lower(last_low, last), higher(last_high, last)
+            store(room[0], WIDTH * corner + place, last - first)
+            store(room[1], WIDTH * corner + place, last)
+    _write_discs((room[0], room[1], tree.leaves[index]))
+    node, slot = tree.nodes[index // WIDTH], index % WIDTH
+    for axis in range(3):
+        node[axis, slot], node[3 + axis, slot] = lane(first_low, axis), lane(first_high, axis)
+        node[6 + axis, slot], node[9 + axis, slot] = lane(last_low, axis), lane(last_high, axis)
+        node[12 + axis, slot], node[15 + axis, slot] = _extremes(tree.leaves[index], axis)
+
+
+@leaf
+def _fit_leaves(part: int, parts: int, tree: Tree, quads: Indices, before: Floats, after: Floats, room: Floats) -> None:
+    first, end = share_of(tree.levels[1], part, parts)
+    for index in range(WIDTH * first, WIDTH * end):
+        if index < len(tree.leaves):
+            _fit_leaf(tree, index, quads, before, after, room[part])
+        else:
+            _empty_slot(tree.nodes[index // WIDTH], index % WIDTH)
 
 
 @arithmetic
-def fit(tree: Tree, quads: Indices, before: Floats, after: Floats, facings: Floats, bounds: Floats) -> None:
-    """Fill in the normal (f, 3) of each quadrilateral after the movement, and the bounds (k, 6, 3) of each node."""
-    for node in range(len(tree.spans) - 1, -1, -1):
-        child = tree.spans[node, 0]
-        if child >= 0:
-            for side in range(0, 6, 2):
-                for axis in range(3):
-                    low, high = bounds[child, side, axis], bounds[child, side + 1, axis]
-                    bounds[node, side, axis] = min(low, bounds[child + 1, side, axis])
-                    bounds[node, side + 1, axis] = max(high, bounds[child + 1, side + 1, axis])
-            continue
-        boxes = HIGHEST, LOWEST, HIGHEST, LOWEST, HIGHEST, LOWEST
-        for item in range(tree.spans[node, 1], tree.spans[node, 2]):
-            k = tree.order[item]
-            facing = facing_of(after, quads, k)
-            set_row(facings, k, facing)
-            for corner in range(4):
-                p, q = row(before, quads[k, corner]), row(after, quads[k, corner])
-                boxes = (
-                    lower(boxes[0], p),
-                    upper(boxes[1], p),
-                    lower(boxes[2], q),
-                    upper(boxes[3], q),
-                    lower(boxes[4], facing),
-                    upper(boxes[5], facing),
-                )
-        for side in range(6):
-            bounds[node, side, 0], bounds[node, side, 1], bounds[node, side, 2] = boxes[side]
+def _fit(tree: Tree, quads: Indices, before: Floats, after: Floats, room: Floats, team: Team) -> None:
+    together(_fit_leaves, team, (tree, quads, before, after, room))
+    for level in range(1, len(tree.levels) - 1):
+        for index in range(WIDTH * (tree.levels[level + 1] - tree.levels[level])):
+            node, child = tree.nodes[tree.levels[level] + index // WIDTH], tree.levels[level - 1] + index
+            if child >= tree.levels[level]:
+                _empty_slot(node, index % WIDTH)
+                continue
+            for bound in range(_NODE_ROWS):
+                node[bound, index % WIDTH] = _extremes(tree.nodes[child], bound)[bound // 3 % 2]
+
+
+@criterion
+def _boxes_near(node: Block, boxes: Floats, reach: Any, opposed: Any) -> Any:
+    """Of the children that may come within reach of some boxes on their way, with normals that are opposed enough."""
+    (before,), (after,), (facing,) = node[_BEFORE], node[_AFTER], node[_FACING]
+    low = smaller(before[0] - boxes[1], after[0] - boxes[3])
+    high = larger(before[1] - boxes[0], after[1] - boxes[2])
+    products = facing[:, None] * boxes[4:]
+    least = smaller(smaller(products[0, 0], products[0, 1]), smaller(products[1, 0], products[1, 1]))
+    return larger(_squared(larger(low, 0.0) + smaller(high, 0.0)) - reach * reach, least.sum() + opposed)
 
 
 @leaf
-def most_along(low: Vector, high: Vector, direction: Vector) -> float:
-    """The greatest product of a direction with a point of a box."""
-    return (
-        max(low[0] * direction[0], high[0] * direction[0])
-        + max(low[1] * direction[1], high[1] * direction[1])
-        + max(low[2] * direction[2], high[2] * direction[2])
-    )
+def leaves_near(tree: Tree, boxes: Boxes, reach: float, opposed: float, stack: Indices, found: Indices) -> int:
+    """List the leaves that `_boxes_near` leads to, and count them."""
+    depth, count = 1, 0
+    stack[0] = 16 * (len(tree.nodes) - 1) + len(tree.levels) - 2  # a node and its level
+    while depth > 0:
+        depth -= 1
+        node, level = stack[np.uint64(depth)] >> 4, stack[np.uint64(depth)] & 15
+        chosen = _boxes_near((tree.nodes[np.uint64(node)], boxes, reach, opposed))
+        while chosen:
+            child = WIDTH * (node - tree.levels[np.uint64(level)]) + lowest_bit(chosen)
+            chosen &= chosen - 1
+            if level == 0 and child < len(tree.leaves):
+                found[np.uint64(count)] = child
+                count += 1
+            elif level > 0 and tree.levels[level - 1] + child < tree.levels[level]:
+                stack[np.uint64(depth)] = 16 * (tree.levels[level - 1] + child) + level - 1
+                depth += 1
+    return count
 
 
-@leaf
-def box_at(bounds: Floats, node: int, moment: float, origin: Vector) -> tuple[Vector, Vector]:
-    """A node's box at a moment from 0 to 1, seen from `origin`."""
-    low = mix(row_of(bounds, node, BEFORE), row_of(bounds, node, AFTER), moment)
-    high = mix(row_of(bounds, node, BEFORE + 1), row_of(bounds, node, AFTER + 1), moment)
-    return sub(low, origin), sub(high, origin)
+@criterion
+def discs_near(discs: Block, point: Floats, reach: Any, behind: Any, opposed: Any) -> Any:
+    """Of the quadrilaterals of a leaf that a point may come within reach of, and not too far behind, on its way.
+
+    point: its place at the end, its movement, and its normal. Roots are slow, and none is taken.
+    """
+    place, move, normal = point
+    offset = place - discs[_CENTRE]
+    height = (offset * discs[_NORMAL]).sum(axis=1)
+    travel = abs(move - discs[_MOVE]).sum(axis=1) + discs[_WOBBLE]
+    off_the_plane = larger(height - reach, -height - behind) - (discs[_WARP] + travel)
+    off_the_disc = _squared(offset) - (discs[_RADIUS] + reach + travel) ** 2
+    return larger(larger(off_the_plane, off_the_disc), (normal * discs[_NORMAL]).sum(axis=1) + opposed)
 
 
-@leaf
-def squared_gap(low: Vector, high: Vector) -> float:
-    """From the origin to a box."""
-    gap = add(upper(low, ZERO), lower(high, ZERO))
-    return dot(gap, gap)
+@formula
+def measure_discs(discs: Block, point: Floats, out: Block) -> None:
+    offset = point[0] - discs[_CENTRE]
+    height = (offset * discs[_NORMAL]).sum(axis=1)
+    out[TRAVEL] = np.sqrt(_squared(point[1] - discs[_MOVE])) + discs[_WOBBLE]
+    out[DISTANCE] = larger(np.sqrt(_squared(offset)) - discs[_RADIUS], abs(height) - discs[_WARP])

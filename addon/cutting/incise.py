@@ -150,6 +150,7 @@ def incise(t: Tissue, motion: Motion, passage: Passage, met: Flags, changed: Fla
         if t.faces[half >> 1].kind != FRESH:
             continue
         t.faces[half >> 1].kind, count = WOUND, count + 1
+        changed[t.cells[t.halves[half ^ 1].cell].element] = True
         for use in uses_of(t, half >> 1):
             vertex = ends(t, use)[0]
             t.vertices[vertex].on_wound = 1

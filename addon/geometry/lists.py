@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Indices, Records
-from ..kernels.compiled import inner, leaf
+from ..kernels.compiled import inner, kernel, leaf
 
 
 @inner
@@ -78,6 +78,17 @@ def slot_of(table: Indices, keys: Indices, key: int) -> int:
     while table[np.uint64(slot)] >= 0 and keys[np.uint64(table[np.uint64(slot)])] != key:
         slot = (slot + 1) & (len(table) - 1)
     return slot
+
+
+@kernel
+def table_of(keys: Indices, room: int) -> Indices:
+    """A hash table of the first place of each key, with room for so many."""
+    table = empty_table(room)
+    for k in range(len(keys)):
+        slot = slot_of(table, keys, keys[k])
+        if table[slot] < 0:
+            table[slot] = k
+    return table
 
 
 @inner

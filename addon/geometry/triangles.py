@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Vector
 from ..kernels.compiled import kernel, leaf
-from .vectors import add, cross, dot, norm, row, scale, sub
+from .vectors import add, cross, dot, mix, norm, row, scale, sub
 
 
 @leaf
@@ -39,11 +39,14 @@ def along_segment(p: Vector, a: Vector, b: Vector) -> float:
     return min(1.0, max(0.0, dot(sub(p, a), d) / (dot(d, d) + 1e-300)))
 
 
+@kernel
 def from_segment(points: Floats, segment: Floats) -> tuple[Floats, Floats]:
     """`along_segment` for many points (k, 3) and a segment (2, 3), and their distances from it; each (k,)."""
-    offsets, edge = points - segment[0], segment[1] - segment[0]
-    along = (np.einsum("ij,j->i", offsets, edge) / (edge @ edge + 1e-300)).clip(0, 1)
-    return along, np.linalg.norm(offsets - along[:, None] * edge, axis=1)
+    along, distances, a, b = np.empty(len(points)), np.empty(len(points)), row(segment, 0), row(segment, 1)
+    for k in range(len(points)):
+        along[k] = along_segment(row(points, k), a, b)
+        distances[k] = norm(sub(row(points, k), mix(a, b, along[k])))
+    return along, distances
 
 
 @leaf
@@ -57,18 +60,22 @@ def plane_weights(p: Vector, a: Vector, b: Vector, c: Vector) -> Vector:
 
 
 @leaf
-def distance_at(p: Vector, weights: Vector, a: Vector, b: Vector, c: Vector) -> float:
-    return norm(sub(p, add(scale(a, weights[0]), add(scale(b, weights[1]), scale(c, weights[2])))))
+def _nearer(
+    best: tuple[float, Vector], weights: Vector, offset: Vector, u: Vector, v: Vector
+) -> tuple[float, Vector]:
+    """A squared distance and weights: `best`, or else these, if they are on the triangle that u and v span."""
+    gap = sub(offset, add(scale(u, weights[1]), scale(v, weights[2])))
+    is_better = (weights[0] >= 0) & (weights[1] >= 0) & (weights[2] >= 0) & (dot(gap, gap) < best[0])
+    return (dot(gap, gap), weights) if is_better else best
 
 
 @leaf
 def nearest_on_triangle(p: Vector, a: Vector, b: Vector, c: Vector) -> tuple[float, Vector]:
     """The distance from `p` to a triangle, and the barycentric weights of the nearest point."""
     ab, bc, ca = along_segment(p, a, b), along_segment(p, b, c), along_segment(p, c, a)
-    best, nearest = math.inf, (1.0, 0.0, 0.0)
-    for weights in ((1.0 - ab, ab, 0.0), (0.0, 1.0 - bc, bc), (ca, 0.0, 1.0 - ca), plane_weights(p, a, b, c)):
-        if weights[0] >= 0 and weights[1] >= 0 and weights[2] >= 0:
-            distance = distance_at(p, weights, a, b, c)
-            if distance < best:
-                best, nearest = distance, weights
-    return best, nearest
+    offset, u, v = sub(p, a), sub(b, a), sub(c, a)
+    best = _nearer((math.inf, (1.0, 0.0, 0.0)), (1.0 - ab, ab, 0.0), offset, u, v)
+    best = _nearer(best, (0.0, 1.0 - bc, bc), offset, u, v)
+    best = _nearer(best, (ca, 0.0, 1.0 - ca), offset, u, v)
+    best = _nearer(best, plane_weights(p, a, b, c), offset, u, v)
+    return math.sqrt(best[0]), best[1]

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from ..arrays import Floats, Indices
@@ -114,14 +115,12 @@ class Quads:
 def formula(function: Callable[..., None]) -> Callable[[tuple[Any, ...]], None]:
     """A kernel calls the result with one tuple of the arguments.
 
-    A number reaches `function` as a `Pack`, a C-contiguous array with three axes as `Quads`, and any other array or a
-    pointer as a `Block`.
+    A number reaches `function` as a `Pack`, a tuple of k `Lanes` as packs (k, 3), a C-contiguous array with three axes
+    as `Quads`, and any other array or a pointer as a `Block`.
     """
 
     def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kinds = signature.args[0].types
-        given = [builder.extract_value(values[0], index) for index in range(len(kinds))]
-        function(*(_argument(context, builder, kind, value) for kind, value in zip(kinds, given, strict=True)))
+        function(*_arguments(context, builder, signature, values))
         return context.get_dummy_value()
 
     def typed(_: Any, arguments: Any) -> Any:
@@ -130,13 +129,47 @@ def formula(function: Callable[..., None]) -> Callable[[tuple[Any, ...]], None]:
     return intrinsic(typed)
 
 
-def _argument(context: Any, builder: Any, kind: Any, value: Any) -> Pack | Block | Quads:
+def criterion(function: Callable[..., Any]) -> Callable[[tuple[Any, ...]], int]:
+    """As `formula`, for a function that returns an excess. The kernel gets a bit for each element that has none."""
+
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        (excess,) = np.ravel(function(*_arguments(context, builder, signature, values)))
+        met = builder.fcmp_ordered("<=", value_of(builder, excess), value_of(builder, 0.0))
+        return builder.zext(builder.bitcast(met, ir.IntType(WIDTH)), ir.IntType(64))
+
+    def typed(_: Any, arguments: Any) -> Any:
+        return types.int64(arguments), write
+
+    return intrinsic(typed)
+
+
+@intrinsic
+def _lowest_bit(_: Any, bits: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, signature, values: builder.cttz(values[0], cgutils.true_bit)
+
+
+lowest_bit: Callable[[int], int] = _lowest_bit  # the place of the lowest that is set
+
+
+def _arguments(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    given = zip(signature.args[0].types, cgutils.unpack_tuple(builder, values[0]), strict=True)
+    return [_argument(context, builder, kind, value) for kind, value in given]
+
+
+def _argument(context: Any, builder: Any, kind: Any, value: Any) -> Pack | Block | Quads | Floats:
+    if isinstance(kind, types.BaseTuple):
+        vectors = cgutils.unpack_tuple(builder, value)
+        return np.array([[_everywhere(builder, builder.extract_element(v, _INDEX(k))) for k in range(3)] for v in vectors])
     if isinstance(kind, types.CPointer):
         return Block(builder, value)
     if isinstance(kind, types.Array):
         address = context.make_array(kind)(context, builder, value).data
         return Quads(builder, address) if kind.ndim == 3 else Block(builder, address)
-    first = builder.insert_element(DOUBLES(ir.Undefined), context.cast(builder, value, kind, types.float64), _INDEX(0))
+    return _everywhere(builder, context.cast(builder, value, kind, types.float64))
+
+
+def _everywhere(builder: Any, number: Any) -> Pack:
+    first = builder.insert_element(DOUBLES(ir.Undefined), number, _INDEX(0))
     everywhere = builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_INDEX, WIDTH), [0] * WIDTH))
     return Pack(lambda _: everywhere)
 

@@ -136,6 +136,17 @@ def _either(_: Any, condition: Any, then: Any, otherwise: Any) -> Any:
     return then(types.boolean, then, then), write
 
 
+def _chooser(comparison: str) -> Any:
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(comparison, values[1], values[0]), values[1], values[0])
+
+    @intrinsic
+    def choose(_: Any, a: Any, b: Any) -> Any:
+        return a(a, a), write
+
+    return choose
+
+
 def _picker(*order: int) -> Any:
     @intrinsic
     def pick(_: Any, a: Any, b: Any) -> Any:
@@ -187,6 +198,8 @@ like: Callable[[Floats, Lanes | float], Lanes] = _like  # in the array's precisi
 lanes: Callable[[float, float, float, float], Lanes] = _lanes  # in double precision
 lane: Callable[[Lanes, int], float] = _lane
 with_last: Callable[[Lanes, float], Lanes] = _with_last
+lower: Callable[[Lanes, Lanes], Lanes] = _chooser("<")  # in each lane. A NaN in the second is passed over.
+higher: Callable[[Lanes, Lanes], Lanes] = _chooser(">")
 either: Callable[[bool, Any, Any], Any] = _either  # of two tuples of lanes, with no branch to mispredict
 
 

@@ -99,7 +99,7 @@ class Pack:
         return math.prod([self] * power)
 
     def __abs__(self) -> Any:
-        return larger(self, -self)
+        return _applied(_magnitude, self)
 
     # NumPy's functions of the same names call these four.
 
@@ -200,9 +200,17 @@ def _select(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", a, b), then, otherwise)
 
 
-def _square_root(builder: Any, a: Any) -> Any:
+def _builtin(name: str, builder: Any, a: Any) -> Any:
     signature = ir.FunctionType(DOUBLES, [DOUBLES])
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.sqrt.v{WIDTH}f64"), [a])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{WIDTH}f64"), [a])
+
+
+def _square_root(builder: Any, a: Any) -> Any:
+    return _builtin("sqrt", builder, a)
+
+
+def _magnitude(builder: Any, a: Any) -> Any:
+    return _builtin("fabs", builder, a)
 
 
 def _words(value: int) -> Any:

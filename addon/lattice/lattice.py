@@ -38,7 +38,7 @@ class Lattice:
     revision: int = 0  # rises whenever the tissue changes
     wound_count: int = 0  # rises whenever a wound grows
     burn_count: int = 0  # rises whenever tissue is removed
-    stamps: Indices = field(default_factory=lambda: np.zeros(0, np.int64))  # (m,) the revision that last changed each
+    stamps: Indices = field(default_factory=lambda: np.zeros(0, np.int64))  # (m,) the last revision of each one's tissue
     attributes: dict[str, Floats] = field(default_factory=dict)  # each (m, ...); a new element has its parent's
     _pieces: tuple[int, Indices] = field(default_factory=lambda: (-1, np.zeros(0, np.int64)))
 
@@ -91,7 +91,7 @@ class Lattice:
         self.add_nodes(np.stack([parents, parents], axis=1))
         self.revision += 1
         self.stamps = np.concatenate([self.stamps, np.zeros(len(nearby) - len(self.stamps), np.int64)])
-        self.stamps[nearby] = self.revision
+        self.stamps[changed] = self.revision
 
     def add_nodes(self, parents: Indices) -> None:
         """Append a node midway between each pair (k, 2)."""

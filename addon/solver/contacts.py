@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Indices, Records, Vector
+from ..arrays import Floats, Indices, Records, Vector
 from ..geometry.vectors import ZERO, add, add_to_row, dot, norm, row, scale, sub, vector_of, write_vector
-from ..kernels.compiled import arithmetic, leaf
+from ..kernels.compiled import arithmetic, kernel, leaf
 
 CONTACT = np.dtype(
     [
@@ -54,19 +54,38 @@ class Squeeze(NamedTuple):
 
 
 def joined(parts: Sequence[Records]) -> Records:
-    """One table from several. NumPy would copy them field by field."""
-    return np.concatenate([part.view(np.uint8) for part in (NO_CONTACTS, *parts)]).view(CONTACT)
+    """One table from several, which may be one of them. NumPy would copy them field by field."""
+    filled = [part for part in parts if len(part)]
+    if len(filled) == 1:
+        return filled[0]
+    return np.concatenate([part.view(np.uint8) for part in (NO_CONTACTS, *filled)]).view(CONTACT)
 
 
-def acting(contacts: Records) -> Flags:
-    """Which measured contacts put a force on tissue."""
-    return (contacts["push"] != 0) | (contacts["grip"] > 0)
+def copied(contacts: Records) -> Records:
+    return contacts.view(np.uint8).copy().view(CONTACT)
 
 
-def ends_of(contacts: Records, chosen: Flags | slice = slice(None)) -> Indices:
-    """A node on each side of the chosen contacts."""
-    nodes, counts = contacts["nodes"][chosen], contacts["count"][chosen]
-    return np.concatenate([nodes[:, 0], nodes[np.arange(len(nodes)), counts - 1]])
+def ends_of(contacts: Records) -> Indices:
+    """A node on one side of each contact, and then one on the other."""
+    return _ends(contacts, False)
+
+
+def acting_ends(contacts: Records) -> Indices:
+    """As `ends_of`, for those measured contacts that put a force on tissue."""
+    return _ends(contacts, True)
+
+
+@kernel
+def _ends(contacts: Records, only_acting: bool) -> Indices:
+    ends, count = np.empty(2 * len(contacts), np.int64), 0
+    for k in range(len(contacts)):
+        c = contacts[k]
+        if not only_acting or c.push != 0 or c.grip > 0:
+            ends[count], ends[len(contacts) + count] = c.nodes[0], c.nodes[c.count - 1]
+            count += 1
+    for k in range(count):
+        ends[count + k] = ends[len(contacts) + k]
+    return ends[: 2 * count]
 
 
 @leaf

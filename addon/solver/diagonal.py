@@ -46,10 +46,10 @@ def invert_diagonal(matrix: Matrix, links: Records, blocks: Floats, inverses: Fl
     sound (threads,) is scratch.
     """
     together(_invert, team, (matrix, links, blocks, inverses, sound))
+    count = 0.0
     for part in range(team[1]):
-        if not sound[part]:
-            return False
-    return True
+        count += sound[part]
+    return count == team[1]
 
 
 @leaf

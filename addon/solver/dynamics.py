@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Flags, Floats, Indices
 from ..errors import OrganCutError
 from ..geometry.vectors import dot, row, sub
 from ..kernels.compiled import arithmetic
 from .body import State
-from .contacts import acting, ends_of, measure
+from .contacts import acting_ends, ends_of, measure
 from .group import Group
 from .loads import Loading
 from .newton import FORCING, JOLTED, Newton
@@ -91,20 +91,21 @@ def _step(
         if not any_loose:
             return displacement
         flying = loose.copy()
-        flying[group.pieces[touched()]] = False
-        if not flying.any():
+        if not _ground(group.pieces, touched(), flying):
             return displacement
         pushes = inertia[:, None] * (free - displacement) + loading.outer_forces(newton.mesh, displacement)
         shifts = group.sum_over_pieces(pushes) / np.bincount(group.pieces, inertia)[:, None]
         return displacement + (shifts * flying)[group.pieces]
 
     def placed(point: Point) -> Floats:
-        if len(point.contacts):
+        def touched() -> Indices:
             measure(point.contacts, point.displacement)
-        return in_flight(point.displacement, lambda: ends_of(point.contacts, acting(point.contacts)))
+            return acting_ends(point.contacts)
+
+        return in_flight(point.displacement, touched)
 
     group.recall(dt)
-    problem = Problem(loading, inertia, free, tolerance, MOST_ITERATIONS, MOST_LINEAR_ITERATIONS, touch, True, leeway)
+    problem = Problem(loading, inertia, free, tolerance, MOST_ITERATIONS, MOST_LINEAR_ITERATIONS, touch, lagging=True)
     # Going on with the last acceleration carries over what the last solve found, and what it left undone.
     boldest = in_flight(onward, lambda: touch.pressed_nodes)
     contacts = touch.begin(state.displacement, boldest, *way)
@@ -117,7 +118,10 @@ def _step(
     calmer = (in_flight(guess, lambda: ends_of(contacts)) for guess in (coasting, state.displacement))
     start = _lowest(newton, problem, newton.evaluate(problem, boldest, contacts), calmer)
     start = start.touching(touch.follow(contacts, start.displacement))
-    end, report = newton.minimize(problem, start, JOLTED if start.held_energy > start.energy / 2 else FORCING)
+    if start.held_energy > start.energy / 2:  # A hold has moved, and all the strain that it makes is yet to be found.
+        end, report = newton.minimize(problem, start, JOLTED)
+    else:
+        end, report = newton.minimize(problem, start, FORCING, leeway)
     moved = end
     if math.isfinite(end.energy) and is_worth_untangling(group, end):
         end, report = uncrumple(group, problem, *untangle(group, problem, end, report))
@@ -144,6 +148,18 @@ def _lowest(newton: Newton, problem: Problem, best: Point, guesses: Iterator[Flo
             break
         best = calmer
     return best
+
+
+@arithmetic
+def _ground(pieces: Indices, touched: Indices, flying: Flags) -> bool:
+    """Clear the flags (pieces, 3) of the pieces of some nodes. Returns whether any is left."""
+    for node in touched:
+        for axis in range(3):
+            flying[pieces[node], axis] = False
+    left = False
+    for piece in range(len(flying)):
+        left |= flying[piece, 0] | flying[piece, 1] | flying[piece, 2]
+    return left
 
 
 @arithmetic

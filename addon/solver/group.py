@@ -6,6 +6,7 @@ import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -41,7 +42,8 @@ class Group:
     def update(self) -> None:
         members = tuple(body.newton for body in self.bodies)
         if self._whole is None or self._whole.members != members:
-            self.first_nodes = np.cumsum([0] + [len(body.lattice.nodes) for body in self.bodies])
+            firsts = accumulate((len(body.lattice.nodes) for body in self.bodies), initial=0)
+            self.ranges = [slice(first, end) for first, end in pairwise(firsts)]  # of each body's nodes
             self._first_elements = np.cumsum([0] + [len(body.lattice.elements) for body in self.bodies])
             self._whole = self._join(members)
         whole = self._whole
@@ -64,8 +66,11 @@ class Group:
 
     @state.setter
     def state(self, state: State) -> None:
-        for body, first, end in zip(self.bodies, self.first_nodes, self.first_nodes[1:], strict=False):
-            body.state = State(*(values[first:end] for values in vars(state).values()))
+        if len(self.bodies) == 1:
+            self.bodies[0].state = state
+            return
+        for body, nodes in zip(self.bodies, self.ranges, strict=True):
+            body.state = State(*(values[nodes] for values in vars(state).values()))
 
     @property
     def tangle(self) -> Tangle | None:

@@ -20,7 +20,7 @@ from .elasticity import Elasticity
 from .linear import sum_of_products
 from .loads import add_pressure_stiffness
 from .matrix import Matrix, add_inertia, add_pressures, tensions_of
-from .problem import Point, Problem, Report
+from .problem import Point, Problem, Report, Tolerance
 from .system import Solution, System
 
 FORCING = 0.03  # each linear solve cuts the residual to this share, unless the tolerance comes first
@@ -103,14 +103,17 @@ class Newton:
             self._coarse.age = COARSE_LIFE
 
     @np.errstate(over="ignore", invalid="ignore")
-    def minimize(self, problem: Problem, point: Point, first_forcing: float = FORCING) -> tuple[Point, Report]:
+    def minimize(
+        self, problem: Problem, point: Point, first_forcing: float = FORCING, leeway: Tolerance | None = None
+    ) -> tuple[Point, Report]:
         """Go downhill from `point`. The caps count iterations, never time.
 
+        leeway: another tolerance, which is dearer to find. After the first iteration, the larger counts.
         The residual is infinite if no way down could be found.
         """
         noise = self._adapt(problem, point)
         iterations = linear_iterations = revised = 0
-        foretold, leeway, faithful = math.inf, 0.0, True
+        foretold, allowed, faithful = math.inf, 0.0, True
         while True:
             stale = iterations == 0 and (self._assembled is None or self._assembled[1] != self._purpose)
             assembled = stale or not self._system.touch(point)
@@ -119,8 +122,8 @@ class Newton:
             tolerance, error = problem.tolerance(point) + noise, self._system.error(point.gradient)
             if foretold < math.inf:
                 faithful, foretold = error <= FAITHFUL**2 * foretold, math.inf
-                leeway = problem.leeway(point) if problem.leeway and error > tolerance else 0.0
-            tolerance = max(tolerance, leeway)
+                allowed = leeway(point) if leeway and error > tolerance else 0.0
+            tolerance = max(tolerance, allowed)
             if problem.touch and revised < iterations and point.is_ripe(error, tolerance):
                 revised, contacts = iterations, problem.touch.revise(point.contacts, point.displacement)
                 if contacts is not None:

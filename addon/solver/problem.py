@@ -15,6 +15,8 @@ from .touch import Touch
 
 RIPE = 0.3  # the error of the contacts' pushes at which friction is set from them
 
+Tolerance = Callable[["Point"], float]  # in J
+
 
 @dataclass(frozen=True)
 class Report:
@@ -51,12 +53,11 @@ class Problem:
     loading: Loading
     inertia: Floats  # (n,) in N/m
     free: Floats  # (n, 3) in m
-    tolerance: Callable[[Point], float]  # in J
+    tolerance: Tolerance
     most_iterations: int
     most_linear_iterations: int
     touch: Touch | None = None  # without it, the contacts stay as they are
     lagging: bool = False  # whether a Hessian from nearby will do. It would let a piece with no inertia drift.
-    leeway: Callable[[Point], float] | None = None  # another tolerance, which is dearer to find. The larger counts.
 
 
 class Point(NamedTuple):

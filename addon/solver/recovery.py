@@ -16,7 +16,7 @@ from ..geometry.vectors import cross, dot
 from ..kernels.compiled import arithmetic
 from ..materials.tensors import row_of
 from .body import Tangle
-from .contacts import ends_of, joined, measure
+from .contacts import copied, ends_of, joined, measure
 from .discretization import Discretization, columns_of
 from .group import Group
 from .newton import JOLTED
@@ -95,7 +95,7 @@ def uncrumple(group: Group, problem: Problem, point: Point, report: Report) -> t
 def _without_knots(group: Group, contacts: Records, rigid: Floats) -> Records:
     """A piece in its rest shape does not press on itself. A contact that says so only holds the tangle."""
     one, other = group.pieces[ends_of(contacts)].reshape(2, -1)
-    tried, own = joined([contacts]), (contacts["tool"] < 0) & (one == other)
+    tried, own = copied(contacts), (contacts["tool"] < 0) & (one == other)
     tried["grip"][own] = 0.0
     measure(tried, rigid)
     return joined([tried[~(own & (tried["push"] > KNOTTED * group.element_size * tried["stiffness"]))]])

@@ -1,0 +1,134 @@
+"""How one vertex of a figure stands to one quadrilateral of another."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Records, Vector
+from ..geometry.triangles import nearest_on_triangle
+from ..geometry.vectors import ZERO, add, cross, dot, mix, norm, row, scale, sub, unit, vector_of, write_vector
+from ..kernels.compiled import leaf
+from .figure import CLOSED, OPEN, ROUND, TISSUE, Figure
+
+HIT = np.dtype(
+    [
+        ("vertex", "i8"),
+        ("quad", "i8"),
+        ("corners", "f8", 4),  # the weights of the quadrilateral's corners
+        ("normal", "f8", 3),
+        ("distance", "f8"),  # m, less the radii; negative inside
+        ("share", "f8"),  # of a full contact. It fades out past the edge of a surface.
+        ("margin", "f8"),  # m, to be added to the gap
+    ],
+    align=True,
+)
+NO_HITS = np.zeros(0, HIT)
+# In elements:
+FADING = 0.06  # the width over which a contact fades, which also bridges the seams between facets
+CLEARANCE = 1e-4  # tissue that only lies against tissue, as the lips of a closed wound do, does not touch it
+OWN_WALL = 0.06  # a facet that lies further behind a vertex at rest is the far side of its own tissue
+
+Weights = tuple[float, float, float, float]
+# A quadrilateral, the score by which the nearest is chosen, the distance to it, and the rest as in HIT.
+Meeting = tuple[int, float, float, Weights, Vector, float, float, float]
+NO_MEETING = (-1, math.inf, math.inf, (0.0, 0.0, 0.0, 0.0), ZERO, math.inf, 0.0, 0.0)
+
+
+@leaf
+def _at(figure: Figure, vertex: int, moment: float) -> Vector:
+    return mix(row(figure.before, vertex), row(figure.after, vertex), moment)
+
+
+@leaf
+def point_on(vertices: Floats, quads: Indices, k: int, weights: Weights) -> Vector:
+    first = add(scale(row(vertices, quads[k, 0]), weights[0]), scale(row(vertices, quads[k, 1]), weights[1]))
+    return add(first, add(scale(row(vertices, quads[k, 2]), weights[2]), scale(row(vertices, quads[k, 3]), weights[3])))
+
+
+@leaf
+def depth_of(a: Figure, i: int) -> float:
+    return a.samples[i].depth if a.kind == TISSUE else a.depth
+
+
+@leaf
+def _inward(a: Figure, i: int) -> Vector:
+    """The way from a sample to the middle of the tissue nearby."""
+    sample, way = a.samples[i], ZERO
+    for corner in range(4):
+        way = add(way, scale(row(a.nodes, sample.nodes[corner]), sample.inward[corner]))
+    return way
+
+
+@leaf
+def _are_tied(a: Figure, i: int, k: int) -> bool:
+    """Whether a sample and a facet of one organ are too closely joined to touch."""
+    sample, facet = a.samples[i], a.facets[k]
+    if sample.wound or facet.wound:
+        return sample.element == facet.element or i in (a.quads[k, 0], a.quads[k, 1], a.quads[k, 2], a.quads[k, 3])
+    tied = False
+    for corner in range(4):
+        node = a.elements[facet.element, corner]
+        tied |= node in (sample.nodes[0], sample.nodes[1], sample.nodes[2], sample.nodes[3])
+    return tied
+
+
+@leaf
+def _rest_margin(a: Figure, i: int, k: int, weights: Weights, size: float) -> float:
+    """Facets cut across a curved wound, so its lips overlap at rest. That is made up for. NaN for an own wall."""
+    offset = sub(row(a.base, i), point_on(a.base, a.quads, k, weights))
+    overlap, distance = -dot(offset, vector_of(a.facets[k].normal)), norm(offset)
+    if overlap > OWN_WALL * size and 2 * overlap > distance and distance < 2 * size:
+        return math.nan
+    return max(overlap, 0.0) * min(1.0, max(0.0, 2 - distance / (0.3 * size)))
+
+
+@leaf
+def meet(
+    a: Figure, i: int, b: Figure, k: int, own: bool, moments: tuple[float, float], reach: float, size: float
+) -> Meeting:
+    """moments: of the meeting, and the last at which the vertex was known to be on its proper side."""
+    if own and _are_tied(a, i, k):
+        return NO_MEETING
+    p, q0, q1 = _at(a, i, moments[0]), _at(b, b.quads[k, 0], moments[0]), _at(b, b.quads[k, 1], moments[0])
+    q2, q3 = _at(b, b.quads[k, 2], moments[0]), _at(b, b.quads[k, 3], moments[0])
+    distance, weights = math.inf, (0.0, 0.0, 0.0, 0.0)
+    for half in range(1 if b.quads[k, 2] == b.quads[k, 3] else 2):
+        found, w = nearest_on_triangle(p, q0, q2 if half else q1, q3 if half else q2)
+        if found < distance:
+            distance, weights = found, (w[0], 0.0, w[1], w[2]) if half else (w[0], w[1], w[2], 0.0)
+    if distance > reach:
+        return NO_MEETING
+    earlier, later = point_on(b.before, b.quads, k, weights), point_on(b.after, b.quads, k, weights)
+    offset, normal, radius = sub(p, mix(earlier, later, moments[0])), unit(cross(sub(q2, q0), sub(q3, q1))), a.radius
+    if b.kind == ROUND:
+        normal, radius = unit(offset) if distance > 0 else (0.0, 0.0, -1.0), b.radius
+    score, margin = distance, 0.0
+    if b.kind in (CLOSED, OPEN):
+        # The middle of the tissue nearby tells which side of a sheet or a thin plate the vertex belongs on.
+        middle = add(sub(_at(a, i, moments[1]), mix(earlier, later, moments[1])), _inward(a, i))
+        if dot(middle, normal) < 0:
+            normal, score = (scale(normal, -1.0), score) if b.kind == OPEN else (normal, score + depth_of(a, i))
+    height = dot(offset, normal)
+    aside = math.sqrt(max(distance * distance - height * height, 0.0))
+    share = min(1.0, max(0.0, 1 - (aside - 0.7 * abs(height)) / (FADING * size)))
+    if b.kind == TISSUE:
+        if a.kind == TISSUE:
+            margin = CLEARANCE * size + (_rest_margin(a, i, k, weights, size) if own else 0.0)
+        if not height + margin > -depth_of(a, i):
+            return NO_MEETING
+    if height > 0 and (b.kind != TISSUE or radius > 0):
+        normal, height, share = scale(offset, 1 / distance), distance, 1.0
+    elif b.kind == CLOSED:
+        share = 1.0
+    gap = height + margin - radius if share > 0 else distance - radius
+    return k, score - 1e-3 * height, distance, weights, normal, gap, share, margin - radius
+
+
+@leaf
+def note(hits: Records, count: int, vertex: int, meeting: Meeting) -> None:
+    hit = hits[count]
+    hit.vertex, (hit.quad, _, _, corners, normal, hit.distance, hit.share, hit.margin) = vertex, meeting
+    hit.corners[0], hit.corners[1], hit.corners[2], hit.corners[3] = corners
+    write_vector(hit.normal, normal)
