@@ -131,7 +131,7 @@ class LinkedOrgan:
 
     def show(self, obj: Object, scene: Scene, start_frame: int) -> None:
         with naming(obj.name):
-            self.copy.show(obj, _solid_placement(obj, scene), start_frame, scene.frame_current)
+            self.copy.show(obj, self.copy.shape(), _solid_placement(obj, scene), start_frame, scene.frame_current)
 
     def lattice_lines(self) -> tuple[Floats, Indices]:
         """The lattice's nodes (k, 3) in m, and the edges (e, 2) on its outside."""

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+from typing import NamedTuple
+
 import numpy as np
 from bpy.types import Object, Scene
 
 from ..arrays import Floats
 from ..errors import OrganCutError
 from .units import metres_per_unit
+
+_IDENTITY = np.eye(3)
 
 
 class Placement:
@@ -23,25 +28,51 @@ class Placement:
     @property
     def is_flat(self) -> bool:
         """Whether some direction is scaled to nothing, so that there is no way back."""
-        stretches = np.linalg.svd(self.linear, compute_uv=False)
-        return bool(stretches[-1] <= 1e-9 * stretches[0])
+        return _analysis(self.linear.tobytes()).is_flat
+
+    @property
+    def determinant(self) -> float:
+        return _analysis(self.linear.tobytes()).determinant
+
+    @property
+    def inverse(self) -> Floats:
+        """Of `linear`."""
+        return _analysis(self.linear.tobytes()).inverse.copy()
 
     def to_world(self, points: Floats) -> Floats:
         return _mapped(points, self.linear) + self.origin
 
     def to_local(self, points: Floats) -> Floats:
-        return _mapped(points - self.origin, np.linalg.inv(self.linear))
+        return _mapped(points - self.origin, self.inverse)
+
+
+class _Analysis(NamedTuple):
+    is_flat: bool
+    determinant: float
+    inverse: Floats
+    rotation: Floats
+
+
+@lru_cache(maxsize=256)
+def _analysis(entries: bytes) -> _Analysis:
+    """Of a matrix (3, 3). Most objects don't turn from one step to the next.
+
+    `np.linalg.inv` would wake BLAS's threads, which then spin through the rest of the frame.
+    """
+    left, stretches, right = np.linalg.svd(np.frombuffer(entries).reshape(3, 3))
+    sign, is_flat = np.sign(np.linalg.det(left @ right)), bool(stretches[-1] <= 1e-9 * stretches[0])
+    inverse = (right.T / np.where(stretches > 0, stretches, np.inf)) @ left.T
+    rotation = (left * (1, 1, sign)) @ right
+    # Blender's single precision must not strain an organ that stands still.
+    rotation = np.eye(3) if np.abs(rotation - _IDENTITY).max() < 1e-6 else rotation
+    return _Analysis(is_flat, float(sign * stretches.prod()), inverse, rotation)
 
 
 def _mapped(points: Floats, matrix: Floats) -> Floats:
-    """Not by `@`: on many points that wakes BLAS's threads, which then spin through the rest of the frame."""
-    return points if np.array_equal(matrix, np.eye(3)) else np.einsum("...j,ij->...i", points, matrix)
+    """Not by `@`, which on many points wakes BLAS's threads too."""
+    return points if (matrix == _IDENTITY).all() else np.einsum("...j,ij->...i", points, matrix)
 
 
 def rotation_in(matrix: Floats) -> Floats:
     """The rotation that is nearest to a matrix."""
-    left, _, right = np.linalg.svd(matrix)
-    left[:, 2] *= np.sign(np.linalg.det(left @ right))
-    rotation = left @ right
-    # Blender's single precision must not strain an organ that stands still.
-    return np.eye(3) if np.abs(rotation - np.eye(3)).max() < 1e-6 else rotation
+    return _analysis(np.asarray(matrix, np.float64).tobytes()).rotation.copy()

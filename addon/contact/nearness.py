@@ -12,16 +12,21 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Records, Vector
 from ..geometry.lists import slot_of
-from ..geometry.vectors import ZERO, add, dot, row, scale, sub
-from ..kernels.compiled import arithmetic
+from ..geometry.vectors import ZERO, add, cross, dot, mix, row, scale, sub, vector_of, write_vector
+from ..kernels.compiled import arithmetic, leaf
 from ..kernels.packs import WIDTH
 from ..kernels.threads import Team
+from ..materials.tensors import IDENTITY, blend, outer, times
 from .figure import Figure, farthest_move
 from .meeting import HIT, NO_HITS
 from .rind import Edition
 from .search import Recall, hits_between
 
 STILL = 0.2  # of the drift: if nothing has moved further, nothing is looked at
+SAMPLED = 16  # one of every so many samples tells how the whole has moved
+
+# A centre, its shift, and Cayley's vector of a turn: each point moves by the shift plus the turn × its mean arm.
+Motion = tuple[Vector, Vector, Vector]
 
 
 class _Side(NamedTuple):
@@ -71,15 +76,16 @@ def _recalled(kept: _Found | None, a: Figure, b: Figure, editions: tuple[Edition
     if not (theirs.edition is editions[1] or theirs.edition.revision == editions[1].earlier):
         return recall
     origins = _origins(ours.edition, editions[0])
-    shift = _mean_move(ours.places, a.after, origins)
-    _measure_strides(ours.places, a.before, a.after, origins, shift, recall.strides)
+    motion = _rigid_motion(ours.places, a.after, origins)
+    _measure_strides(ours.places, a.before, a.after, origins, motion, recall.strides)
     strides = recall.strides
     if b is not a:
         strides = np.empty(len(b.after))
-        _measure_strides(theirs.places, b.before, b.after, _origins(theirs.edition, editions[1]), shift, strides)
+        _measure_strides(theirs.places, b.before, b.after, _origins(theirs.edition, editions[1]), motion, strides)
     _measure_leaves(b.quads, strides, recall.leaf_strides)
     hits, heirs = kept.hits.view(np.uint8).copy().view(HIT), _NO_HEIRS if theirs.edition is editions[1] else editions[1].heirs
     _hand_down(hits, kept.margins.copy(), np.full(len(kept.margins), -1), heirs, origins, recall.margins, recall.slots)
+    _turn_normals(hits, motion[2])
     return recall._replace(hits=hits)
 
 
@@ -101,24 +107,49 @@ def _look_up(table: Indices, known: Indices, keys: Indices, places: Indices) -> 
 
 
 @arithmetic
-def _mean_move(then: Floats, now: Floats, origins: Indices) -> Vector:
-    """Roughly. A shift of everything changes no hit."""
-    total, count = ZERO, 0
-    for k in range(0, len(now), 16):
+def _rigid_motion(then: Floats, now: Floats, origins: Indices) -> Motion:
+    """The one that is nearest to that of some of the samples. It changes no hit, but for the normal."""
+    centre, shift, count = ZERO, ZERO, 1e-300
+    for k in range(0, len(now), SAMPLED):
         if origins[k] >= 0:
-            total, count = add(total, sub(row(now, k), row(then, origins[k]))), count + 1
-    return scale(total, 1 / max(count, 1))
+            start, end = row(then, origins[k]), row(now, k)
+            centre, shift, count = add(centre, mix(start, end, 0.5)), add(shift, sub(end, start)), count + 1
+    centre, shift = scale(centre, 1 / count), scale(shift, 1 / count)
+    inertia, moment, trace = (ZERO, ZERO, ZERO), ZERO, 1e-100
+    for k in range(0, len(now), SAMPLED):
+        if origins[k] >= 0:
+            start, end = row(then, origins[k]), row(now, k)
+            arm = sub(mix(start, end, 0.5), centre)
+            inertia = blend(1.0, inertia, -1.0, outer(arm, arm))
+            moment, trace = add(moment, cross(arm, sub(end, start))), trace + dot(arm, arm)
+    x, y, z = blend(1 / trace, inertia, 1 + 1e-6, IDENTITY)
+    turn = times((cross(y, z), cross(z, x), cross(x, y)), scale(moment, 1 / (trace * dot(x, cross(y, z)))))
+    return centre, shift, turn
+
+
+@leaf
+def _squared_stray(motion: Motion, start: Vector, end: Vector) -> float:
+    centre, shift, turn = motion
+    stray = sub(sub(end, start), add(shift, cross(turn, sub(mix(start, end, 0.5), centre))))
+    return dot(stray, stray)
 
 
 @arithmetic
-def _measure_strides(then: Floats, before: Floats, after: Floats, origins: Indices, shift: Vector, out: Floats) -> None:
+def _measure_strides(then: Floats, before: Floats, after: Floats, origins: Indices, motion: Motion, out: Floats) -> None:
     for k in range(len(after)):
         out[k] = math.inf
         if origins[k] >= 0:
-            start = row(then, np.uint64(origins[k]))
-            early, late = sub(row(before, k), start), sub(sub(row(after, k), start), shift)
-            shifted = sub(early, shift)
-            out[k] = math.sqrt(max(min(dot(early, early), dot(shifted, shifted)), dot(late, late)))
+            start, early = row(then, np.uint64(origins[k])), row(before, k)
+            first = min(dot(sub(early, start), sub(early, start)), _squared_stray(motion, start, early))
+            out[k] = math.sqrt(max(first, _squared_stray(motion, start, row(after, k))))
+
+
+@arithmetic
+def _turn_normals(hits: Records, turn: Vector) -> None:
+    for k in range(len(hits)):
+        normal = vector_of(hits[k].normal)
+        swing = add(cross(turn, normal), scale(cross(turn, cross(turn, normal)), 0.5))
+        write_vector(hits[k].normal, add(normal, scale(swing, 1 / (1 + dot(turn, turn) / 4))))
 
 
 @arithmetic

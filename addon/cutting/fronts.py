@@ -16,10 +16,11 @@ from ..geometry.lists import with_room
 from ..geometry.triangles import from_segment
 from ..geometry.vectors import norm
 from ..kernels.borrowing import borrowed
+from ..kernels.chains import chain
 from ..kernels.compiled import kernel
 from ..lattice.bisection import element_limit, refine_near
 from ..lattice.lattice import Lattice
-from ..lattice.tissue import FACES, WALL, WOUND, Tissue, area_vector, places_of, uses_of
+from ..lattice.tissue import FACES, WALL, WOUND, Tissue, area_vector, places_of
 from ..solver.body import Body
 
 AT_BLADE = 0.25  # elements: a front this near a blade's edge is about to move on
@@ -100,7 +101,7 @@ def _fronts(t: Tissue) -> tuple[Indices, float]:
         behind, before = t.halves[2 * face].cell, t.halves[2 * face + 1].cell
         burnt = min(behind, before) < 0
         area += 0.0 if burnt else norm(area_vector(t, face))
-        for use in uses_of(t, face):
+        for use in chain(t.uses, t.faces[face].use):
             edge = t.edges[t.uses[use].edge]
             other = edge.use
             while other >= 0 and (other == use or t.faces[t.uses[other].face].kind == WALL):

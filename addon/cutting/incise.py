@@ -14,6 +14,7 @@ from ..arrays import Flags, Floats, Indices, Vector
 from ..geometry.lists import with_room
 from ..geometry.vectors import ZERO, add, norm, row, scale, weights_in
 from ..kernels.borrowing import borrowed
+from ..kernels.chains import chain
 from ..kernels.compiled import inner, kernel, leaf
 from ..lattice.cell_split import (
     BOTH,
@@ -38,13 +39,11 @@ from ..lattice.tissue import (
     Tissue,
     area_vector,
     ends,
-    halves_of,
     outline,
     place,
     slide,
     split_edge,
     take,
-    uses_of,
 )
 from .passage import (
     END,
@@ -86,7 +85,7 @@ def elements_met(motion: Motion, passage: Passage) -> Flags:
     return met
 
 
-@inner
+@leaf
 def track(t: Tissue, motion: Motion, cell: int, vertex: int) -> tuple[Vector, Vector]:
     """Where a vertex is before and after the passage. On a wound, that depends on the cell."""
     element = t.cells[cell].element
@@ -135,7 +134,7 @@ def incise(t: Tissue, motion: Motion, passage: Passage, met: Flags, changed: Fla
         )
         for other in range(first, t.counts[CELLS] + 1):
             part, sides = other if other < t.counts[CELLS] else cell, 0
-            for half in halves_of(t, part):
+            for half in chain(t.halves, t.cells[part].half):
                 sides |= sides_of(t, half >> 1)
             if stage == SIDE:
                 t.cells[part].mark, t.cells[part].slot = mark, sides
@@ -151,7 +150,7 @@ def incise(t: Tissue, motion: Motion, passage: Passage, met: Flags, changed: Fla
             continue
         t.faces[half >> 1].kind, count = WOUND, count + 1
         changed[t.cells[t.halves[half ^ 1].cell].element] = True
-        for use in uses_of(t, half >> 1):
+        for use in chain(t.uses, t.faces[half >> 1].use):
             vertex = ends(t, use)[0]
             t.vertices[vertex].on_wound = 1
             embedded = (
@@ -248,14 +247,14 @@ def _part_sides(t: Tissue, motion: Motion, passage: Passage, cells: Indices, mar
         for cell in cells:
             if t.cells[cell].slot == 0:
                 vote = 0.0
-                for half in halves_of(t, cell):
+                for half in chain(t.halves, t.cells[cell].half):
                     side = _side_beyond(t, half, mark)
                     vote += norm(area_vector(t, half >> 1)) * (int(side == POSITIVE) - int(side == NEGATIVE))
                 if vote != 0:
                     t.cells[cell].slot, spreading = POSITIVE if vote > 0 else NEGATIVE, True
     wounds, count = np.empty(64, np.int64), 0
     for cell in cells:
-        for half in halves_of(t, cell):
+        for half in chain(t.halves, t.cells[cell].half):
             if t.cells[cell].slot | _side_beyond(t, half, mark) == BOTH or _is_seam(t, motion, passage, half, mark):
                 t.faces[half >> 1].kind = FRESH
                 wounds = with_room(wounds, count + 1)

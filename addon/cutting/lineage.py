@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
 from ..geometry.box_tree import BoxTree, nearest_faces
 from ..geometry.surface import Surface
+from ..kernels.borrowing import borrowed
 from ..kernels.compiled import kernel
-from .skin import Skin
+from .skin import Changes, Skin
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,14 @@ class Lineage:
     depth: Floats  # (n,) below the input surface, at rest, in m
 
 
+class Origins(NamedTuple):
+    """As in Lineage, of the vertices that cuts have added."""
+
+    sources: Indices
+    weights: Floats
+    depth: Floats
+
+
 class Tracer:
     """Finds the input face over each vertex of a wound once, however often the wound grows."""
 
@@ -37,39 +46,69 @@ class Tracer:
         # As `nearest_faces` gives.
         self._known: tuple[Any, ...] = np.zeros(0, np.int64), np.zeros((0, 3)), np.zeros(0)
 
-    def trace(self, skin: Skin) -> Lineage:
-        count, original = len(skin.rest.vertices), self._original
-        sources, weights, depth = np.full((count, 3), -1), np.zeros((count, 3)), np.zeros(count)
-        parts = np.flatnonzero((skin.face_source >= 0) & ~skin.face_intact)
-        sources[skin.rest.faces[parts]] = original.faces[skin.face_source[parts]][:, None]
-        weights[skin.rest.faces[parts]] = skin.corner_weights[parts]
-        inside = np.flatnonzero(_keep_origins(skin.origins, sources, weights))
-        faces, weights[inside], depth[inside] = self._nearest(skin.tissue_vertices[inside], skin.rest.vertices[inside])
-        sources[inside] = original.faces[faces]
-        return Lineage(
-            skin.face_source, skin.face_intact, skin.corner_weights, skin.face_shell, sources, weights, depth
-        )
-
-    def _nearest(self, vertices: Indices, places: Floats) -> tuple[Indices, Floats, Floats]:
-        """vertices: of the tissue, or -1."""
-        if (missing := vertices.max(initial=0) + 2 - len(self._slots)) > 0:
+    def trace(self, skin: Skin) -> Origins:
+        original, added = self._original, skin.changes.added
+        origins = Origins(np.empty((len(added), 3), np.int32), np.empty((len(added), 3)), np.zeros(len(added)))
+        if (missing := added.max(initial=0) + 1 - len(self._slots)) > 0:
             self._slots = np.concatenate([self._slots, np.full(missing + len(self._slots) // 4, -1, np.int32)])
-        slots = self._slots[vertices]
-        new = np.flatnonzero(slots < 0)
-        found = nearest_faces(self._tree, self._original.vertices, self._original.faces, places[new], np.inf)
-        slots[new] = len(self._known[0]) + np.arange(len(new))
-        faces, weights, depths = (np.concatenate(pair) for pair in zip(self._known, found, strict=True))
-        self._known, self._slots[vertices], self._slots[-1] = (faces, weights, depths), slots, -1
-        return faces[slots], weights[slots], depths[slots]
+        slots, new = _trace_skin(skin.changes, skin.first_added, original.faces, self._slots, len(self._known[0]), origins)
+        found = nearest_faces(self._tree, original.vertices, original.faces, skin.vertices[skin.first_added + new], np.inf)
+        self._known = tuple(np.concatenate(pair) for pair in zip(self._known, found, strict=True))
+        _trace_inside(slots, self._known, original.faces, origins)
+        return origins
+
+
+def lineage_of(skin: Skin, origins: Origins) -> Lineage:
+    changes, kept = skin.changes, np.flatnonzero(skin.changes.numbers >= 0)
+    untouched, wounds = np.count_nonzero(changes.untouched), len(changes.shells)
+    return Lineage(
+        skin.face_source,
+        np.concatenate([np.ones(untouched, bool), changes.intact, np.zeros(wounds, bool)]),
+        np.concatenate([np.broadcast_to(np.eye(3), (untouched, 3, 3)), changes.weights, np.zeros((wounds, 3, 3))]),
+        np.concatenate([np.zeros(untouched + len(changes.sources), np.int64), changes.shells]),
+        np.concatenate([kept.repeat(3).reshape(-1, 3), origins.sources]),
+        np.concatenate([np.broadcast_to((1.0, 0.0, 0.0), (len(kept), 3)), origins.weights]),
+        np.concatenate([np.zeros(len(kept)), origins.depth]),
+    )
 
 
 @kernel
-def _keep_origins(origins: Indices, sources: Indices, weights: Floats) -> Flags:
-    """Let each copy of an input vertex name it. Returns which vertices still have no source."""
-    unknown = np.empty(len(origins), np.bool_)
-    for k in range(len(origins)):
-        if origins[k] >= 0:
-            for corner in range(3):
-                sources[k, corner], weights[k, corner] = origins[k], corner == 0
-        unknown[k] = sources[k, 0] < 0
-    return unknown
+def _trace_skin(
+    changes: Changes, first_added: int, faces: Indices, known: Indices, count: int, origins: Origins
+) -> tuple[Indices, Indices]:
+    """Trace the added vertices that lie in the skin, and give the others slots in what is known, after a count.
+
+    Returns the slot of each, or -1; and those that have a new one.
+    """
+    changes, (sources, weights, _) = borrowed(changes), borrowed(origins)
+    for k in range(len(sources)):
+        sources[k, 0] = -1
+    for part in range(len(changes.sources)):
+        for corner in range(3):
+            k = changes.faces[part, corner] - first_added
+            for i in range(3 if k >= 0 else 0):
+                sources[k, i], weights[k, i] = faces[changes.sources[part], i], changes.weights[part, corner, i]
+    slots, new, new_count = np.empty(len(sources), np.int64), np.empty(len(sources), np.int64), 0
+    for k in range(len(sources)):
+        vertex, slots[k] = changes.added[k], -1
+        if 0 <= vertex < len(changes.numbers):  # a copy
+            for i in range(3):
+                sources[k, i], weights[k, i] = vertex, i == 0
+        elif sources[k, 0] < 0:
+            slots[k] = known[vertex] if vertex >= 0 else -1
+            if slots[k] < 0:
+                slots[k], new[new_count] = count + new_count, k
+                new_count += 1
+            if vertex >= 0:
+                known[vertex] = slots[k]
+    return slots, new[:new_count]
+
+
+@kernel
+def _trace_inside(slots: Indices, known: tuple[Indices, Floats, Floats], faces: Indices, origins: Origins) -> None:
+    (nearest, shares, depths), origins = borrowed(known), borrowed(origins)
+    for k in range(len(slots)):
+        if slots[k] >= 0:
+            origins.depth[k] = depths[slots[k]]
+            for i in range(3):
+                origins.sources[k, i], origins.weights[k, i] = faces[nearest[slots[k]], i], shares[slots[k], i]

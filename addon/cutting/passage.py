@@ -34,7 +34,7 @@ class Passage(NamedTuple):
     splinters: float  # in m: the size of element by which splinters are judged; 0 to let them all go
 
 
-@inner
+@leaf
 def in_blade_frame(passage: Passage, before: Vector, after: Vector, moment: float) -> tuple[float, float, float, float]:
     """A moving point's distances ahead of the edge, past its point, short of its heel, and to its side."""
     offset = sub(mix(before, after, moment), mix(row(passage.points, 0), row(passage.points, 1), moment))

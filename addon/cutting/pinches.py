@@ -8,78 +8,124 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Indices
-from ..geometry.lists import filled
-from ..kernels.compiled import kernel
+from ..arrays import Indices
+from ..geometry.lists import counting, filled, with_room
+from ..kernels.compiled import inner, kernel, leaf
 
 ROUNDS = 6  # splitting two faces with the same three corners makes another shared edge, so one round may not do
-
-
-def unpinch(
-    vertices: Floats, cells: Indices, own: int, faces: Indices, halves: Indices, half_cells: Indices
-) -> tuple[Floats, Indices, Indices, Indices]:
-    """Returns the vertices and their cells, the faces, and the face that each came from.
-
-    own: how many vertices are the artist's, whose own shared edges stay. halves (m,): the half that each
-    face of a wound lies in, and -1 for skin. half_cells: the cell of every half.
-    """
-    origins = np.arange(len(faces))
-    for _ in range(ROUNDS):
-        faces, parents, edges, homes = _split_shared_edges(faces, halves[origins], own, len(vertices))
-        if len(edges) == 0:
-            break
-        vertices, origins = np.vstack([vertices, vertices[edges].mean(axis=1)]), origins[parents]
-        cells = np.concatenate([cells, np.where(homes >= 0, half_cells[homes], cells[edges[:, 0]])])
-    return vertices, cells, faces, origins
-
-
-def _split_shared_edges(
-    faces: Indices, halves: Indices, own: int, vertex_count: int
-) -> tuple[Indices, Indices, Indices, Indices]:
-    """Returns the faces, the face that each came from, and for each new vertex its edge's ends (k, 2) and a half."""
-    tails, heads = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
-    keys = np.minimum(tails, heads) * vertex_count + np.maximum(tails, heads)
-    middles, made = _pair_up(keys, np.argsort(keys, kind="stable"), tails, halves, own, vertex_count)
-    middles, origins = middles.reshape(-1, 3), np.arange(len(faces))
-    for side in range(3 if len(made) else 0):
-        split, following = np.flatnonzero(middles[:, side] >= 0), (side + 1) % 3
-        extra, extra_middles = faces[split], middles[split]
-        extra[:, side] = middles[split, side]
-        extra_middles[:, [side, (side + 2) % 3]] = -1
-        faces, middles = np.vstack([faces, extra]), np.vstack([middles, extra_middles])
-        faces[split, following] = extra[:, side]
-        middles[split, side] = middles[split, following] = -1
-        origins = np.concatenate([origins, origins[split]])
-    return faces, origins, np.stack([tails[made], heads[made]], axis=1), halves[made // 3]
+# The columns of a face, after its three corners.
+HALF, SOURCE, COLUMNS = 3, 4, 5  # the half that it lies in, or -1 for skin; and the solid's triangle, or -1
 
 
 @kernel
-def _pair_up(
-    keys: Indices, order: Indices, tails: Indices, halves: Indices, own: int, first_new: int
-) -> tuple[Indices, Indices]:
-    """The new vertex on the edge that leaves each corner, or -1; and for each new vertex one such corner."""
-    middles, made, count = filled(len(keys), -1), np.empty(len(keys), np.int64), 0
-    start = 0
-    while start < len(keys):
-        end = start + 1
-        while end < len(keys) and keys[order[end]] == keys[order[start]]:
-            end += 1
-        left = end - start
-        for i in range(2 * (end - start) if left > 2 else 0):  # the faces of wounds, and then those of the skin
-            corner, best, best_fit = order[start + i % (end - start)], -1, -1
-            half = halves[corner // 3]
-            due = half >= 0 or (i >= end - start and keys[corner] % first_new >= own)
-            if left <= 2 or not due or middles[corner] >= 0:
-                continue
-            for j in range(start, end):
-                other = order[j]
-                if tails[other] != tails[corner] and middles[other] < 0:
-                    # Its own half is the best partner, and the opposite lip the worst.
-                    fit = 2 if halves[other // 3] == half else 0 if halves[other // 3] == half ^ 1 else 1
-                    if fit > best_fit:
-                        best, best_fit = other, fit
-            if best >= 0:
-                middles[corner] = middles[best] = first_new + count
-                made[count], count, left = corner, count + 1, left - 2
-        start = end
+def unpinch(rows: Indices, count: int, own: int, vertex_count: int) -> tuple[Indices, Indices]:
+    """From a count of faces in flat rows, which are written over, to all faces; and the vertices to add.
+
+    own: how many vertices are the artist's, whose own shared edges stay. A new vertex is a flat row of the two ends of
+    its edge and a half.
+    """
+    added, added_count, active = np.empty(48, np.int64), 0, counting(count)
+    for _ in range(ROUNDS):
+        first_new = vertex_count + added_count
+        middles, made = _find_middles(rows, active, own, first_new)
+        if len(made) == 0:
+            break
+        added = with_room(added, 3 * (added_count + len(made)))
+        for corner in made:
+            at = 3 * added_count
+            added[at], added[at + 1] = _ends(rows, active, corner)
+            added[at + 2] = rows[COLUMNS * active[corner // 3] + HALF]
+            added_count += 1
+        rows, earlier = with_room(rows, COLUMNS * (count + 2 * len(made))), count
+        split = np.empty(4 * len(made), np.int64)
+        listed, count = _split(rows, count, active, middles, split)
+        for face in range(earlier, count):
+            split[listed], listed = face, listed + 1
+        active = split[:listed]
+    return rows[: COLUMNS * count], added[: 3 * added_count]
+
+
+@leaf
+def _ends(rows: Indices, active: Indices, corner: int) -> tuple[int, int]:
+    at, side = COLUMNS * active[corner // 3], corner % 3
+    return rows[at + side], rows[at + (side + 1) % 3]
+
+
+@inner
+def _find_middles(rows: Indices, active: Indices, own: int, first_new: int) -> tuple[Indices, Indices]:
+    """For each corner of the active faces, the new vertex on the edge that leaves it, or -1; and a corner for each."""
+    corners = 3 * len(active)
+    # The corners whose edges have the same lower end are linked.
+    latest, earlier, uppers = filled(first_new, -1), np.empty(corners, np.int64), np.empty(corners, np.int64)
+    middles, made, count = filled(corners, -1), np.empty(corners, np.int64), 0
+    crowded, crowded_count = np.empty(corners, np.int64), 0
+    for k in range(len(active)):
+        at = np.uint64(COLUMNS * active[k])
+        a, b, c = rows[at], rows[at + np.uint64(1)], rows[at + np.uint64(2)]
+        for side, (tail, head) in enumerate(((a, b), (b, c), (c, a))):
+            lower, upper, corner = np.uint64(min(tail, head)), max(tail, head), np.uint64(3 * k + side)
+            other, shared = latest[lower], 0
+            earlier[corner], uppers[corner], latest[lower] = other, upper, corner
+            while other >= 0:
+                shared += uppers[np.uint64(other)] == upper
+                other = earlier[np.uint64(other)]
+            if shared == 2:
+                crowded[crowded_count], crowded_count = corner, crowded_count + 1
+    for corner in crowded[:crowded_count]:
+        group, size, other = np.empty(8, np.int64), 0, latest[min(_ends(rows, active, corner))]
+        while other >= 0:
+            if uppers[other] == uppers[corner]:
+                group = with_room(group, size + 1)
+                group[size], size = other, size + 1
+            other = earlier[other]
+        count = _pair_up(rows, active, group[:size], uppers[corner] >= own, first_new, middles, made, count)
     return middles, made[:count]
+
+
+@leaf
+def _pair_up(
+    rows: Indices, active: Indices, group: Indices, is_new: bool, first_new: int, middles: Indices, made: Indices, count: int
+) -> int:
+    """Give pairs of the corners on one edge a middle each, until two are left. is_new: the artist had no such edge."""
+    size = left = len(group)
+    for i in range(2 * size):  # the faces of wounds, and then those of the skin
+        corner, best, best_fit = group[size - 1 - i % size], -1, -1
+        half = rows[COLUMNS * active[corner // 3] + HALF]
+        if left <= 2 or middles[corner] >= 0 or not (half >= 0 or (i >= size and is_new)):
+            continue
+        for j in range(size):
+            other = group[size - 1 - j]
+            if _ends(rows, active, other)[0] != _ends(rows, active, corner)[0] and middles[other] < 0:
+                # Its own half is the best partner, and the opposite lip the worst.
+                theirs = rows[COLUMNS * active[other // 3] + HALF]
+                fit = 2 if theirs == half else 0 if theirs == half ^ 1 else 1
+                if fit > best_fit:
+                    best, best_fit = other, fit
+        if best >= 0:
+            middles[corner] = middles[best] = first_new + count
+            made[count], count, left = corner, count + 1, left - 2
+    return count
+
+
+@leaf
+def _split(rows: Indices, count: int, active: Indices, middles: Indices, split: Indices) -> tuple[int, int]:
+    """Split the active faces at their middles, and list them. Returns that count, and the new one of all faces."""
+    listed = 0
+    for k in range(len(active)):
+        if max(middles[3 * k], middles[3 * k + 1], middles[3 * k + 2]) < 0:
+            continue
+        split[listed], listed = active[k], listed + 1
+        # The first part of a face keeps the side before the one that is split, and the second the side after it.
+        holders = active[k], active[k], active[k]
+        for side in range(3):
+            if middles[3 * k + side] >= 0:
+                at, extra = COLUMNS * holders[side], COLUMNS * count
+                for column in range(COLUMNS):
+                    rows[extra + column] = rows[at + column]
+                rows[at + (side + 1) % 3] = rows[extra + side] = middles[3 * k + side]
+                if side == 0:
+                    holders = holders[0], count, holders[2]
+                elif side == 1 and holders[1] == holders[2]:
+                    holders = holders[0], holders[1], count
+                count += 1
+    return listed, count

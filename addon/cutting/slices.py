@@ -14,7 +14,7 @@ from ..lattice.copies import cells_in
 from ..lattice.lattice import Lattice
 from ..lattice.tissue import Tissue, halves_of, outline, places_of
 from .incise import Motion, track
-from .lips import triangles_of
+from .scraps import triangles_of
 from .stroke import TOLERANCE
 
 

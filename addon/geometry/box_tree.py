@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats, Indices, Vector
 from ..kernels.compiled import kernel, leaf
 from .triangles import nearest_on_triangle
-from .vectors import ZERO, norm, row, set_row, sub, upper
+from .vectors import ZERO, dot, row, set_row, sub, upper
 
 STACK_SIZE = 128
 
@@ -46,7 +46,9 @@ def tree_of(corners: Floats) -> BoxTree:
 
 @leaf
 def _gap(tree: BoxTree, node: int, p: Vector) -> float:
-    return norm(upper(ZERO, upper(sub(row(tree.low, node), p), sub(p, row(tree.high, node)))))
+    """Its square."""
+    gap = upper(ZERO, upper(sub(row(tree.low, np.uint64(node)), p), sub(p, row(tree.high, np.uint64(node)))))
+    return dot(gap, gap)
 
 
 @leaf
@@ -60,7 +62,7 @@ def next_near(tree: BoxTree, stack: Indices, depth: int, p: Vector, reach: float
         depth -= 1
         node = stack[depth]
         gap = _gap(tree, node, p)
-        if gap > reach or gap == math.inf:
+        if gap > reach * reach or gap == math.inf:
             continue
         if node >= leaves:
             return tree.items[node - leaves], depth

@@ -14,6 +14,7 @@ from ..arrays import Floats, Indices, Vector
 from ..geometry.lists import counting, filled, join, root
 from ..geometry.triangles import turns_around
 from ..geometry.vectors import ZERO, add, cross, dot, norm, scale, sub, unit
+from ..kernels.chains import chain
 from ..kernels.compiled import inner, leaf
 from .face_split import separate_regions, split_face
 from .tissue import (
@@ -34,7 +35,6 @@ from .tissue import (
     sibling_cell,
     split_edge,
     take,
-    uses_of,
 )
 
 NEGATIVE, POSITIVE, BOTH = 1, 2, 3
@@ -106,10 +106,10 @@ def split_cell(t: Tissue, cell: int, rising: Vector) -> int:
 
     The cell must have vertices of both signs. `rising` is the direction in which they rise, roughly.
     """
-    for half in halves_of(t, cell):
+    for half in chain(t.halves, t.cells[cell].half):
         if sides_of(t, half >> 1) == BOTH:
             split_face(t, half >> 1, rising)
-    halves = halves_of(t, cell)
+    halves = chain(t.halves, t.cells[cell].half)
     positive = sibling_cell(t, cell)
     t.cells[cell].half = -1
     for half in halves:
@@ -134,7 +134,7 @@ def _side_of_level_face(t: Tissue, half: int, cell: int, other: int, rising: Vec
     if abs(facing) > 0.7:
         return NEGATIVE if facing > 0 else POSITIVE
     vote = 0.0
-    for use in uses_of(t, half >> 1):
+    for use in chain(t.uses, t.faces[half >> 1].use):
         tail, head = ends(t, use)
         length = norm(sub(place(t, head), place(t, tail)))
         beside = t.edges[t.uses[use].edge].use
@@ -151,10 +151,10 @@ def _side_of_level_face(t: Tissue, half: int, cell: int, other: int, rising: Vec
 @inner
 def _close(t: Tissue, cell: int, positive: int) -> None:
     """Span the open rim of `cell` with one face for each shell."""
-    halves, mark = halves_of(t, cell), take(t.counts, MARKS)
+    first_half, mark = t.cells[cell].half, take(t.counts, MARKS)
     first = t.counts[FACES]
     for counted in (False, True):
-        for half in halves:
+        for half in chain(t.halves, first_half):
             use = t.faces[half >> 1].use
             while use >= 0:
                 edge = t.edges[t.uses[use].edge]
@@ -174,7 +174,7 @@ def _close(t: Tissue, cell: int, positive: int) -> None:
                 use = t.uses[use].next
 
 
-@inner
+@leaf
 def measure_half(t: Tissue, half: int, origin: Vector) -> tuple[float, Vector]:
     """The volume of the cone from `origin` to a half, and its first moment about `origin`."""
     # A warped face is fanned from its middle, which lies between all its triangulations.

@@ -9,13 +9,15 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
-from ..geometry.lists import counting, filled, join, root, with_room
-from ..geometry.vectors import ZERO, add, add_to_row, scale
+from ..geometry.lists import filled, join, root, with_room
+from ..geometry.vectors import ZERO, add, add_to_row, row, scale, set_row
 from ..kernels.borrowing import borrowed
+from ..kernels.chains import chain
 from ..kernels.compiled import inner, kernel
+from ..kernels.threads import Team, together
 from .cell_split import measure_half
-from .overlap import share_counted_once
-from .tissue import CELLS, WALL, Tissue, apex_of, ends, halves_of
+from .overlap import CROSSINGS, crossings_for, share_counted_once
+from .tissue import CELLS, WALL, Tissue, apex_of, ends
 
 
 @inner
@@ -23,7 +25,7 @@ def cells_in(t: Tissue, chosen: Flags) -> Indices:
     """The cells of the chosen elements."""
     cells, count = np.empty(t.counts[CELLS], np.int64), 0
     for cell in range(t.counts[CELLS]):
-        if t.cells[cell].element >= 0 and chosen[t.cells[cell].element]:
+        if t.cells[cell].element >= 0 and chosen[np.uint32(t.cells[cell].element)]:
             cells[count], count = cell, count + 1
     return cells[:count]
 
@@ -32,7 +34,9 @@ def cells_in(t: Tissue, chosen: Flags) -> Indices:
 def copy_elements(t: Tissue, changed: Flags) -> Indices:
     """Move each further part of a changed element to a new element. Returns what each new one is a copy of."""
     t = borrowed(t)
-    cells, sets = cells_in(t, changed), counting(t.counts[CELLS])
+    cells, sets = cells_in(t, changed), np.empty(t.counts[CELLS], np.int64)
+    for cell in cells:
+        sets[cell] = cell
     for cell in cells:
         half = t.cells[cell].half
         while half >= 0:
@@ -63,14 +67,17 @@ def copy_nodes(t: Tissue, elements: Indices, nearby: Flags, changed: Flags) -> I
     nearby: the elements that have a changed node.
     """
     t = borrowed(t)
-    sets = counting(4 * len(elements))
+    sets = np.empty(4 * len(elements), np.int64)
+    for element in range(len(elements)):
+        for corner in range(4 * element, 4 * element + 4 * nearby[element]):
+            sets[corner] = corner
     for cell in cells_in(t, nearby):
         element, half = t.cells[cell].element, t.cells[cell].half
         while half >= 0:
             if half & 1 and t.faces[half >> 1].kind == WALL:
                 other = t.cells[t.halves[half ^ 1].cell].element
-                for i in range(4):
-                    for j in range(4):
+                for i in range(4 if other != element else 0):
+                    for j in range(4 if changed[elements[element, i]] else 0):
                         if elements[element, i] == elements[other, j]:
                             join(sets, 4 * element + i, 4 * other + j)
             half = t.halves[half].next
@@ -92,19 +99,34 @@ def copy_nodes(t: Tissue, elements: Indices, nearby: Flags, changed: Flags) -> I
 
 
 @kernel
-def measure_elements(t: Tissue, chosen: Flags, tidy: bool) -> tuple[Floats, Floats]:
-    """The volume (m,) and first moment (m, 3) of the tissue in each chosen element; zero for the rest."""
+def measure_elements(t: Tissue, chosen: Flags, tidy: bool, volumes: Floats, moments: Floats, team: Team) -> None:
+    """Fill in the volume (m,) and first moment (m, 3) of the tissue in each chosen element."""
     t = borrowed(t)
-    volumes, moments = np.zeros(len(chosen)), np.zeros((len(chosen), 3))
-    for cell in cells_in(t, chosen):
-        halves = halves_of(t, cell)
-        origin, volume, moment, walled = apex_of(t, halves[0] >> 1), 0.0, ZERO, True
-        for half in halves:
-            part, part_moment = measure_half(t, half, origin)
-            volume, moment = volume + part, add(moment, part_moment)
-            walled &= t.faces[half >> 1].kind == WALL
-        single = tidy or (walled and len(halves) == 4)
-        share = -1.0 if volume < 0 else 1.0 if single else share_counted_once(t, cell)
-        volumes[t.cells[cell].element] += share * volume
-        add_to_row(moments, t.cells[cell].element, scale(add(moment, scale(origin, volume)), share))
-    return volumes, moments
+    cells = cells_in(t, chosen)
+    measured = np.empty((len(cells), 4))
+    together(_measure_cells, team, (t, cells, tidy, measured))
+    for element in range(len(chosen)):
+        if chosen[element]:
+            volumes[element] = 0.0
+            set_row(moments, element, ZERO)
+    for k in range(len(cells)):
+        volumes[t.cells[cells[k]].element] += measured[k, 3]
+        add_to_row(moments, t.cells[cells[k]].element, row(measured, k))
+
+
+@inner
+def _measure_cells(part: int, parts: int, t: Tissue, cells: Indices, tidy: bool, measured: Floats) -> None:
+    """The first moment of each, and its volume. Threads take turns, since some stretches are far more work."""
+    crossings = crossings_for(0 if tidy else CROSSINGS)
+    for k in range(len(cells)):
+        if k // 16 % parts != part:
+            continue
+        first = t.cells[cells[k]].half
+        origin, volume, moment, walls = apex_of(t, first >> 1), 0.0, ZERO, 0
+        for half in chain(t.halves, first):
+            cone, cone_moment = measure_half(t, half, origin)
+            volume, moment = volume + cone, add(moment, cone_moment)
+            walls += 1 if t.faces[half >> 1].kind == WALL else 5
+        share = -1.0 if volume < 0 else 1.0 if tidy or walls == 4 else share_counted_once(t, cells[k], crossings)
+        set_row(measured, k, scale(add(moment, scale(origin, volume)), share))
+        measured[k, 3] = share * volume

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Indices
 from ..geometry.lists import counting, filled, join, root
-from ..geometry.vectors import add_to_row, cross, dot, row, scale, sub, weights_in
+from ..geometry.vectors import add, add_to_row, cross, dot, row, scale, set_row, sub, weights_in
 from ..kernels.compiled import kernel
+from ..kernels.threads import team_for
 from .copies import copy_elements, copy_nodes, measure_elements
 from .tissue import CELLS, Tissue, places_of
 
@@ -72,42 +73,33 @@ class Lattice:
         count = len(self.elements)
         if len(parents) == 0:
             return
-        origins = np.concatenate([np.arange(count), parents])
-        self.elements = np.vstack([self.elements, corners])
+        self.elements = np.concatenate([self.elements, corners])
         self.volumes, self.centres = _with_copies(self.volumes, parents), _with_copies(self.centres, parents)
         self.attributes = {name: _with_copies(values, parents) for name, values in self.attributes.items()}
-        chosen = np.arange(len(origins)) >= count
-        chosen[parents] = True
-        before = self.volumes[chosen]
+        chosen, before = np.zeros(len(self.elements), bool), self.volumes[count:].copy()
+        chosen[count:] = chosen[parents] = True
         self.measure(chosen)
-        # Scaling to the parent keeps the mass exact, whatever rounding or overlap does to the parts.
-        totals = np.bincount(origins[chosen], self.volumes[chosen], minlength=count)
-        self.volumes[chosen] *= before / totals[origins[chosen]]
+        _share_out(self.volumes, parents, before)
 
     def separate_nodes(self, changed: Flags) -> None:
         """Copy those nodes of the changed elements that the tissue no longer holds together."""
         loosened, nearby = _around(self.elements, changed, len(self.nodes))
         parents = copy_nodes(self.tissue, self.elements, nearby, loosened)
-        self.add_nodes(np.stack([parents, parents], axis=1))
+        self.add_nodes(parents.repeat(2).reshape(-1, 2))
         self.revision += 1
         self.stamps = np.concatenate([self.stamps, np.zeros(len(nearby) - len(self.stamps), np.int64)])
         self.stamps[changed] = self.revision
 
     def add_nodes(self, parents: Indices) -> None:
         """Append a node midway between each pair (k, 2)."""
-        self.node_parents = np.vstack([self.node_parents, parents])
-        self.nodes = np.vstack([self.nodes, self.nodes[parents].mean(axis=1)])
+        if len(parents):
+            self.node_parents = np.concatenate([self.node_parents, parents])
+            self.nodes = _extended(self.nodes, self.node_parents)
 
     def measure(self, chosen: Flags) -> None:
         """Take the volume and centre of the chosen elements from their cells."""
-        measured, chosen = measure_elements(self.tissue, chosen, self.tidy), np.flatnonzero(chosen)
-        volumes, moments = measured[0][chosen], measured[1][chosen]
-        corners, whole = self.nodes[self.elements[chosen]], self.capacities(chosen)
-        least = LEAST_SHARE * whole
-        self.volumes[chosen] = volumes.clip(least, whole)
-        self.centres[chosen] = np.where(
-            (volumes > least)[:, None], moments / volumes.clip(least)[:, None], corners.mean(axis=1)
-        )
+        measure_elements(self.tissue, chosen, self.tidy, self.volumes, self.centres, team_for(len(self.nodes)))
+        _bound(self.nodes, self.elements, chosen, self.volumes, self.centres)
 
     def capacities(self, chosen: Flags | Indices) -> Floats:
         """The whole volume of the chosen elements, tissue or not."""
@@ -115,12 +107,8 @@ class Lattice:
         return _capacities(corners)
 
     def extended(self, values: Floats) -> Floats:
-        """Values (k, ...) at the nodes that there once were, carried on to the nodes added since."""
-        while len(values) < len(self.nodes):
-            parents = self.node_parents[len(values) :]
-            ready = np.append(parents.max(axis=1) < len(values), False).argmin()
-            values = np.concatenate([values, values[parents[:ready]].mean(axis=1)])
-        return values
+        """Vectors (k, 3) at the nodes that there once were, carried on to the nodes added since."""
+        return values if len(values) == len(self.nodes) else _extended(values, self.node_parents)
 
     def weights(self, elements: Indices, points: Floats) -> Floats:
         """Barycentric weights (k, 4) of rest positions (k, 3), each in its own element (k,)."""
@@ -145,6 +133,49 @@ class Lattice:
 
 def _with_copies(values: Floats, parents: Indices) -> Floats:
     return np.concatenate([values, values[parents]])
+
+
+@kernel
+def _share_out(volumes: Floats, parents: Indices, before: Floats) -> None:
+    """Scale the last elements and their parents to the volume that each parent had before.
+
+    That keeps the mass exact, whatever rounding or overlap does to the parts.
+    """
+    first, totals = len(volumes) - len(parents), np.empty(len(volumes))
+    for parent in parents:
+        totals[parent] = volumes[parent]
+    for k in range(len(parents)):
+        totals[parents[k]] += volumes[first + k]
+    for k in range(len(parents)):
+        volumes[first + k] *= before[k] / totals[parents[k]]
+    for k in range(len(parents)):
+        if totals[parents[k]] > 0:
+            volumes[parents[k]] *= before[k] / totals[parents[k]]
+            totals[parents[k]] = 0.0
+
+
+@kernel
+def _bound(nodes: Floats, elements: Indices, chosen: Flags, volumes: Floats, centres: Floats) -> None:
+    """From the measured volumes and first moments of the chosen elements, to volumes that they can have and centres."""
+    for e in range(len(elements)):
+        if not chosen[e]:
+            continue
+        a, b = row(nodes, elements[e, 0]), row(nodes, elements[e, 1])
+        c, d = row(nodes, elements[e, 2]), row(nodes, elements[e, 3])
+        whole = dot(sub(b, a), cross(sub(c, a), sub(d, a))) / 6
+        is_real = volumes[e] > LEAST_SHARE * whole
+        set_row(centres, e, scale(row(centres, e), 1 / volumes[e]) if is_real else scale(add(add(a, b), add(c, d)), 0.25))
+        volumes[e] = min(max(volumes[e], LEAST_SHARE * whole), whole)
+
+
+@kernel
+def _extended(known: Floats, parents: Indices) -> Floats:
+    values = np.empty((len(parents), 3))
+    for node in range(len(known)):
+        set_row(values, node, row(known, node))
+    for node in range(len(known), len(parents)):
+        set_row(values, node, scale(add(row(values, parents[node, 0]), row(values, parents[node, 1])), 0.5))
+    return values
 
 
 @kernel

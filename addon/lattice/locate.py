@@ -12,11 +12,12 @@ from ..geometry.lists import filled, grouped
 from ..geometry.triangles import nearest_on_triangle
 from ..geometry.vectors import ZERO, add, norm, row, scale, set_row, sub, weights_in
 from ..kernels.borrowing import borrowed
+from ..kernels.chains import chain
 from ..kernels.compiled import inner, kernel, leaf
 from .cell_split import turns_of_half
 from .lattice import Lattice
 from .overlap import cell_box
-from .tissue import CELLS, SKIN, Tissue, apex_of, ends, halves_of, place, uses_of
+from .tissue import CELLS, SKIN, Tissue, apex_of, ends, place, uses_of
 
 OVERHANG = 1e-4  # of an element: a vertex that nearly lay on its face was left where it was, so its cells stick out
 
@@ -78,7 +79,7 @@ def held_by(t: Tissue, owners: Indices, count: int, elements: Indices, points: F
 def _holds(t: Tissue, cells: Indices, point: Vector) -> bool:
     turns = 0.0
     for cell in cells:
-        for half in halves_of(t, cell):
+        for half in chain(t.halves, t.cells[cell].half):
             turns += turns_of_half(t, half, point)
     return abs(turns) > 0.5
 
@@ -136,7 +137,7 @@ def _boxes(t: Tissue, cells: Indices) -> tuple[Floats, Floats]:
 def _distance_to_faces(t: Tissue, cell: int, point: Vector) -> float:
     """Scraps of skin are convex. Larger faces need not be, so only their edges count."""
     nearest = math.inf
-    for half in halves_of(t, cell):
+    for half in chain(t.halves, t.cells[cell].half):
         uses = uses_of(t, half >> 1)
         for use in uses:
             tail, head = ends(t, use)

@@ -5,107 +5,136 @@ Both are found by sending lines through a cell and noting where each enters and 
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Vector
-from ..geometry.lists import counting, grouped, join, order_of, root
-from ..geometry.vectors import HIGHEST, LOWEST, add, lower, mix, set_row, sub, upper
+from ..geometry.lists import counting, grouped, join, root
+from ..geometry.vectors import HIGHEST, LOWEST, add, cross, dot, lower, sub, upper
 from ..kernels.borrowing import borrowed
+from ..kernels.chains import chain
 from ..kernels.compiled import inner, kernel, leaf
-from .tissue import CELLS, Tissue, apex_of, ends, halves_of, outline, place, put_half, uses_of
+from ..kernels.formulas import Block, criterion, lowest_bit
+from ..kernels.packs import WIDTH, smaller
+from .tissue import CELLS, Tissue, ends, place, put_half
 
-LINES = 24
+LINES = 3 * WIDTH  # a pack along each axis
+CROSSINGS = 256  # of one line with one cell, beyond which the rest are not counted
+_DEPTH, _STEP = range(2)
+# Points that are evenly spread in a unit cube, by axis. Line i runs through point i, along the axis i % 3.
+_POINTS = np.array([(0.5, 0.31, 0.17) + np.array([0.8191725134, 0.6710436067, 0.5497004779]) * i for i in range(2 * LINES)]) % 1
+_SPREAD = np.ascontiguousarray(_POINTS.reshape(2, LINES // 3, 3, 3).transpose(0, 2, 3, 1))  # [set, axis, coordinate, line]
+
+
+@inner
+def crossings_for(room: int) -> Floats:
+    """For each line, rows of where it crosses a face and whether it goes in. The first row has their count."""
+    return np.empty((LINES, room + 1, 2))
 
 
 @inner
 def cell_box(t: Tissue, cell: int) -> tuple[Vector, Vector]:
     low, high = HIGHEST, LOWEST
-    for vertex in outline(t, cell)[0]:
-        low, high = lower(low, place(t, vertex)), upper(high, place(t, vertex))
+    for half in chain(t.halves, t.cells[cell].half):
+        for use in chain(t.uses, t.faces[half >> 1].use):
+            point = place(t, ends(t, use)[0])
+            low, high = lower(low, point), upper(high, point)
     return low, high
 
 
-@inner
-def _triangles(t: Tissue, cell: int) -> Floats:
-    """A cell's faces as fans: three rows to a triangle."""
-    halves, count = halves_of(t, cell), 0
-    for half in halves:
-        count += len(uses_of(t, half >> 1))
-    corners, count = np.empty((3 * count, 3)), 0
-    for half in halves:
-        first = ends(t, t.faces[half >> 1].use)[0]
-        for use in uses_of(t, half >> 1):
-            tail, head = ends(t, use)
-            if first not in (tail, head):
-                set_row(corners, count, apex_of(t, half >> 1))
-                set_row(corners, count + 1 + (half & 1), place(t, tail))
-                set_row(corners, count + 2 - (half & 1), place(t, head))
-                count += 3
-    return corners[:count]
+@criterion
+def _pierced(points: Block, ax: Any, ay: Any, bx: Any, by: Any, cx: Any, cy: Any) -> Any:
+    """Of the lines through some points (2, WIDTH) of a plane, those that pass inside a triangle there."""
+    x, y = points[0], points[1]
+    ax, ay, bx, by, cx, cy = ax - x, ay - y, bx - x, by - y, cx - x, cy - y
+    a, b, c = bx * cy - by * cx, cx * ay - cy * ax, ax * by - ay * bx
+    return 1e-300 - smaller(a * b, a * c)
 
 
 @leaf
-def _line(index: int, low: Vector, high: Vector) -> tuple[Vector, int]:
-    """A point in a box, from an evenly spread sequence, and the axis along which the line through it runs."""
-    shares = ((0.5 + 0.8191725134 * index) % 1, (0.31 + 0.6710436067 * index) % 1, (0.17 + 0.5497004779 * index) % 1)
-    return (mix(low, high, shares[0])[0], mix(low, high, shares[1])[1], mix(low, high, shares[2])[2]), index % 3
+def _cross_triangle(a: Vector, b: Vector, c: Vector, axis: int, points: Floats, crossings: Floats) -> None:
+    """Corners and points (2, lines) are given with the axis of the lines last."""
+    chosen = _pierced((points, a[0], a[1], b[0], b[1], c[0], c[1]))
+    while chosen:
+        line = lowest_bit(chosen)
+        chosen &= chosen - 1
+        shift = points[0, line], points[1, line], 0.0
+        p, q, r = sub(a, shift), sub(b, shift), sub(c, shift)
+        weights = cross(q, r)[2], cross(r, p)[2], cross(p, q)[2]
+        depth, found = dot(weights, (a[2], b[2], c[2])) / (weights[0] + weights[1] + weights[2]), crossings[3 * line + axis]
+        count = int(found[0, 0])
+        if count + 1 == len(found):
+            continue
+        found[0, 0] += 1
+        while count > 0 and found[count, _DEPTH] > depth:
+            found[count + 1, _DEPTH], found[count + 1, _STEP] = found[count, _DEPTH], found[count, _STEP]
+            count -= 1
+        found[count + 1, _DEPTH], found[count + 1, _STEP] = depth, 1.0 if weights[0] < 0 else -1.0
 
 
 @inner
-def _spans(corners: Floats, point: Vector, axis: int) -> tuple[Floats, float]:
-    """Where a line is in tissue, as rows (from, to), and its length there, counted once for each shell."""
-    i, j = (axis + 1) % 3, (axis + 2) % 3
-    depths, steps, count = np.empty(len(corners) // 3), np.empty(len(corners) // 3, np.int64), 0
-    x, y = point[i], point[j]
-    for k in range(0, len(corners), 3):
-        ax, ay, bx, by = corners[k, i] - x, corners[k, j] - y, corners[k + 1, i] - x, corners[k + 1, j] - y
-        cx, cy = corners[k + 2, i] - x, corners[k + 2, j] - y
-        a, b, c = bx * cy - by * cx, cx * ay - cy * ax, ax * by - ay * bx
-        if a * b > 0 and a * c > 0:
-            depths[count] = (a * corners[k, axis] + b * corners[k + 1, axis] + c * corners[k + 2, axis]) / (a + b + c)
-            steps[count] = 1 if a < 0 else -1
-            count += 1
-    order = order_of(depths, count)
-    spans, used, winding, total = np.empty((count, 2)), 0, 0, 0.0
-    for k in range(count - 1):
-        winding += steps[order[k]]
-        if winding != 0:
-            spans[used, 0], spans[used, 1] = depths[order[k]], depths[order[k + 1]]
-            total += winding * (spans[used, 1] - spans[used, 0])
-            used += 1
-    return spans[:used], total
+def _cross_cell(t: Tissue, cell: int, which: int, low: Vector, high: Vector, crossings: Floats) -> None:
+    """Send one of the two sets of lines through a box, and fill in their crossings, sorted."""
+    points = np.empty((3, 2, LINES // 3))
+    for line in range(LINES):
+        crossings[line, 0, 0], axis = 0.0, line % 3
+        for k in range(2):
+            other = (axis + 1 + k) % 3
+            points[axis, k, line // 3] = low[other] + (high[other] - low[other]) * _SPREAD[which, axis, other, line // 3]
+    for half in chain(t.halves, t.cells[cell].half):
+        first = ends(t, t.faces[half >> 1].use)[0]
+        for use in chain(t.uses, t.faces[half >> 1].use):
+            tail, head = ends(t, use)
+            if first in (tail, head):
+                continue
+            a, b, c = place(t, first), place(t, head if half & 1 else tail), place(t, tail if half & 1 else head)
+            for axis in range(3):
+                a, b, c = (a[1], a[2], a[0]), (b[1], b[2], b[0]), (c[1], c[2], c[0])
+                _cross_triangle(a, b, c, axis, points[axis], crossings)
 
 
 @inner
-def share_counted_once(t: Tissue, cell: int) -> float:
+def share_counted_once(t: Tissue, cell: int, crossings: Floats) -> float:
     """The volume of a cell's tissue, over the sum of its shells' volumes. Exactly 1 where none overlap."""
-    corners = _triangles(t, cell)
     low, high = cell_box(t, cell)
+    _cross_cell(t, cell, 0, low, high, crossings)
     once = summed = 0.0
-    for index in range(LINES):
-        point, axis = _line(index, low, high)
-        spans, total = _spans(corners, point, axis)
-        weight = 1.0 / (high[axis] - low[axis] + 1e-300)
-        summed += weight * total
-        for k in range(len(spans)):
-            once += weight * (spans[k, 1] - spans[k, 0])
+    for line in range(LINES):
+        weight, winding = 1.0 / (high[line % 3] - low[line % 3] + 1e-300), 0.0
+        for k in range(1, int(crossings[line, 0, 0])):
+            winding += crossings[line, k, _STEP]
+            length = weight * (crossings[line, k + 1, _DEPTH] - crossings[line, k, _DEPTH])
+            summed += winding * length
+            once += length if winding else 0.0
     return once / summed if 0 < once < summed * (1 - 1e-9) else 1.0
 
 
+@leaf
+def _come_near(ours: Floats, theirs: Floats, gap: float) -> bool:
+    """Whether two cells do along a line, given its crossings with each."""
+    winding = 0.0
+    for i in range(1, int(ours[0, 0])):
+        winding, other = winding + ours[i, _STEP], 0.0
+        for j in range(1, int(theirs[0, 0]) if winding else 0):
+            other += theirs[j, _STEP]
+            if other and ours[i, _DEPTH] - gap < theirs[j + 1, _DEPTH] and theirs[j, _DEPTH] - gap < ours[i + 1, _DEPTH]:
+                return True
+    return False
+
+
 @inner
-def _touch(t: Tissue, first: int, second: int, gap: float) -> bool:
+def _touch(t: Tissue, first: int, second: int, gap: float, ours: Floats, theirs: Floats) -> bool:
     (low, high), (other_low, other_high) = cell_box(t, first), cell_box(t, second)
     low, high = sub(upper(low, other_low), (gap, gap, gap)), add(lower(high, other_high), (gap, gap, gap))
     if low[0] > high[0] or low[1] > high[1] or low[2] > high[2]:
         return False
-    corners, other_corners = _triangles(t, first), _triangles(t, second)
-    for index in range(2 * LINES):
-        point, axis = _line(index, low, high)
-        spans, others = _spans(corners, point, axis)[0], _spans(other_corners, point, axis)[0]
-        for i in range(len(spans)):
-            for j in range(len(others)):
-                if spans[i, 0] - gap < others[j, 1] and others[j, 0] - gap < spans[i, 1]:
-                    return True
+    for which in range(2):
+        _cross_cell(t, first, which, low, high, ours)
+        _cross_cell(t, second, which, low, high, theirs)
+        for line in range(LINES):
+            if _come_near(ours[line], theirs[line], gap):
+                return True
     return False
 
 
@@ -119,7 +148,7 @@ def tie_cells(t: Tissue, owners: Indices, owner_count: int, clinging: Flags, gap
     """
     t = borrowed(t)
     members, starts = grouped(owners, owner_count)
-    sets = counting(t.counts[CELLS])
+    sets, ours, theirs = counting(t.counts[CELLS]), crossings_for(CROSSINGS), crossings_for(CROSSINGS)
     for owner in range(owner_count):
         for i in range(starts[owner], starts[owner + 1]):
             for j in range(starts[owner], i):
@@ -127,11 +156,11 @@ def tie_cells(t: Tissue, owners: Indices, owner_count: int, clinging: Flags, gap
                 if root(sets, a) == root(sets, b):
                     continue
                 strangers = t.faces[t.cells[a].half >> 1].shell != t.faces[t.cells[b].half >> 1].shell
-                if clinging[a] or clinging[b] or (strangers and gap > 0 and _touch(t, a, b, gap)):
+                if clinging[a] or clinging[b] or (strangers and gap > 0 and _touch(t, a, b, gap, ours, theirs)):
                     join(sets, a, b)
     for cell in range(len(sets)):
         keeper = root(sets, cell)
         if keeper != cell:
-            for half in halves_of(t, cell):
+            for half in chain(t.halves, t.cells[cell].half):
                 put_half(t, half, keeper)
             t.cells[cell].half, t.cells[cell].element, t.cells[keeper].mixed = -1, -1, 1

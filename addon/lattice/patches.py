@@ -8,9 +8,11 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Indices
 from ..geometry.lists import filled
-from ..geometry.vectors import cross, dot, set_row, sub, unit, weights_in
+from ..geometry.vectors import add_to_row, cross, dot, scale, set_row, sub, unit, weights_in
 from ..kernels.borrowing import borrowed
-from ..kernels.compiled import kernel
+from ..kernels.chains import chain
+from ..kernels.compiled import kernel, leaf
+from .copies import cells_in
 from .lattice import Lattice
 from .tissue import FACES, Tissue, apex_of, area_vector, ends, place, uses_of
 
@@ -29,7 +31,8 @@ class Patch:
     def __init__(self, lattice: Lattice, chosen: Flags) -> None:
         """chosen: one for each face that the tissue has now."""
         self._lattice, self._chosen = lattice, chosen
-        self._integrals: tuple[int, Integrals] | None = None
+        self._integrals = Integrals(np.zeros(0, np.int64), np.zeros((0, 4, 4)), np.zeros((0, 4, 3)))
+        self._revision = self._burn_count = -1
 
     @property
     def chosen(self) -> Flags:
@@ -39,12 +42,23 @@ class Patch:
 
     @property
     def integrals(self) -> Integrals:
-        lattice, known = self._lattice, len(self._chosen)
-        if self._integrals is None or self._integrals[0] != lattice.revision:
-            self._chosen = np.pad(self._chosen, (0, lattice.tissue.counts[FACES] - known))
-            found = _integrate(lattice.tissue, self._chosen, known, lattice.nodes, lattice.elements)
-            self._integrals = (lattice.revision, Integrals(*found))
-        return self._integrals[1]
+        """The very same, until a cut reaches the patch. Elements are in their order."""
+        lattice = self._lattice
+        if self._revision == lattice.revision:
+            return self._integrals
+        self._chosen = _inherited(lattice.tissue, self._chosen)
+        is_anew = self._burn_count != lattice.burn_count  # then the elements have new numbers
+        changed = lattice.stamps > (-1 if is_anew else self._revision)
+        fresh = Integrals(*_integrate(lattice.tissue, self._chosen, changed, lattice.nodes, lattice.elements))
+        if is_anew:
+            self._integrals = fresh
+        elif len(fresh.elements):
+            kept = ~changed[self._integrals.elements]
+            merged = [np.concatenate([old[kept], new]) for old, new in zip(self._integrals, fresh, strict=True)]
+            order = np.argsort(merged[0], kind="stable")
+            self._integrals = Integrals(*(values.take(order, axis=0) for values in merged))
+        self._revision, self._burn_count = lattice.revision, lattice.burn_count
+        return self._integrals
 
 
 @kernel
@@ -75,37 +89,55 @@ def fans_of(t: Tissue, faces: Indices) -> tuple[Floats, Indices]:
 
 
 @kernel
-def _integrate(
-    t: Tissue, chosen: Flags, known: int, nodes: Floats, elements: Indices
-) -> tuple[Indices, Floats, Floats]:
-    t = borrowed(t)
-    for face in range(known, len(chosen)):
+def _inherited(t: Tissue, known: Flags) -> Flags:
+    """A face that was split off another is chosen if that is."""
+    t, chosen = borrowed(t), np.empty(t.counts[FACES], np.bool_)
+    for face in range(len(known)):
+        chosen[face] = known[face]
+    for face in range(len(known), len(chosen)):
         chosen[face] = t.faces[face].parent >= 0 and chosen[t.faces[face].parent]
-    slots, under, count = filled(len(elements), -1), np.empty(len(elements), np.int64), 0
-    for half in range(2 * len(chosen)):
-        if chosen[half >> 1] and t.halves[half].cell >= 0:
-            element = t.cells[t.halves[half].cell].element
-            if slots[element] < 0:
-                slots[element], under[count], count = count, element, count + 1
+    return chosen
+
+
+@kernel
+def _integrate(
+    t: Tissue, chosen: Flags, changed: Flags, nodes: Floats, elements: Indices
+) -> tuple[Indices, Floats, Floats]:
+    """In the changed elements."""
+    t = borrowed(t)
+    cells, slots = cells_in(t, changed), filled(len(elements), -1)
+    for cell in cells:
+        for half in chain(t.halves, t.cells[cell].half):
+            if chosen[half >> 1]:
+                slots[t.cells[cell].element] = 0
+    under, count = np.empty(len(cells), np.int64), 0
+    for element in range(len(elements)):
+        if slots[element] == 0:
+            slots[element], under[count] = count, element
+            count += 1
     products, normals = np.zeros((count, 4, 4)), np.zeros((count, 4, 3))
-    for half in range(2 * len(chosen)):
-        if chosen[half >> 1] and t.halves[half].cell >= 0:
-            e = t.cells[t.halves[half].cell].element
-            apex, normal = apex_of(t, half >> 1), unit(area_vector(t, half >> 1))
-            for use in uses_of(t, half >> 1):
-                tail, head = ends(t, use)
-                area = dot(cross(sub(place(t, tail), apex), sub(place(t, head), apex)), normal) / 2
-                a, b, c = (
-                    weights_in(nodes, elements, e, apex),
-                    weights_in(nodes, elements, e, place(t, tail)),
-                    weights_in(nodes, elements, e, place(t, head)),
-                )
-                for i in range(4):
-                    for axis in range(3):
-                        normals[slots[e], i, axis] += (
-                            area * (a[i] + b[i] + c[i]) / 3 * normal[axis] * (1 - 2 * (half & 1))
-                        )
-                    for j in range(4):
-                        own, sums = a[i] * a[j] + b[i] * b[j] + c[i] * c[j], (a[i] + b[i] + c[i]) * (a[j] + b[j] + c[j])
-                        products[slots[e], i, j] += area * (own + sums) / 12
+    for cell in cells:
+        element = t.cells[cell].element
+        for half in chain(t.halves, t.cells[cell].half):
+            if chosen[half >> 1]:
+                _add_half(t, half, nodes, elements, element, products[slots[element]], normals[slots[element]])
     return under[:count], products, normals
+
+
+@leaf
+def _add_half(
+    t: Tissue, half: int, nodes: Floats, elements: Indices, element: int, products: Floats, normals: Floats
+) -> None:
+    apex, normal = apex_of(t, half >> 1), unit(area_vector(t, half >> 1))
+    a = weights_in(nodes, elements, element, apex)
+    for use in chain(t.uses, t.faces[half >> 1].use):
+        tail, head = ends(t, use)
+        area = dot(cross(sub(place(t, tail), apex), sub(place(t, head), apex)), normal) / 2
+        if area == 0:
+            continue
+        b, c = weights_in(nodes, elements, element, place(t, tail)), weights_in(nodes, elements, element, place(t, head))
+        sums = a[0] + b[0] + c[0], a[1] + b[1] + c[1], a[2] + b[2] + c[2], a[3] + b[3] + c[3]
+        for i in range(4):
+            add_to_row(normals, i, scale(normal, area * sums[i] / 3 * (1 - 2 * (half & 1))))
+            for j in range(4):
+                products[i, j] += area * (a[i] * a[j] + b[i] * b[j] + c[i] * c[j] + sums[i] * sums[j]) / 12

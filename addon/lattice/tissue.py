@@ -132,7 +132,7 @@ def apex_of(t: Tissue, face: int) -> Vector:
     return place(t, ends(t, t.faces[face].use)[0])
 
 
-@inner
+@leaf
 def area_vector(t: Tissue, face: int) -> Vector:
     """A face's normal times its area."""
     apex, total = apex_of(t, face), ZERO

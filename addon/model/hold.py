@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,16 +13,26 @@ from ..arrays import Flags, Floats, Indices
 from ..checks import Coordinates, positive
 from ..cutting.skin import Skin
 from ..errors import OrganCutError
+from ..geometry.vectors import add, row, set_row, sub, vector_of
+from ..kernels.compiled import kernel
 from ..lattice.bisection import element_limit, refine_near
 from ..lattice.lattice import Lattice
+from ..lattice.patches import Integrals
+from ..materials.tensors import IDENTITY, blend, times
 from ..solver.anchors import FIRMNESS, FIRMNESS_INSIDE, Anchor, pull
-from ..solver.body import SHARES, Body
+from ..solver.body import Body
 from .loads import area_of
 from .selection import Selection
 
 LEAST_AREA = 0.05  # in squared elements: a smaller held area grips as firmly as this
 # For `settle`: the width of the elements that held faces pass through, and the factor by which the count may grow.
 FINEST, MOST = 0.4, 4.0
+
+
+class _Grip(NamedTuple):
+    revision: int  # of the lattice
+    integrals: Integrals
+    springs: tuple[Indices, Floats]  # see `Hold._grip`
 
 
 class Hold:
@@ -45,7 +56,7 @@ class Hold:
         self._axes = "".join(axis for axis in "xyz" if axis in axes.lower())
         self.displacement, self.transform, self.pivot = displacement, np.eye(3), np.zeros(3)
         self.name = ""
-        self._gripped: tuple[int, Indices, Floats] | None = None
+        self._gripped: _Grip | None = None
         self._anchor: tuple[object, tuple[object, ...], Anchor] | None = None
         self._ended: tuple[Anchor, Indices, Floats] | None = None
 
@@ -65,11 +76,8 @@ class Hold:
 
     def anchor(self) -> Anchor:
         """The hold as the solver sees it."""
-        body, lattice = self._body, self._body.lattice
-        if body.slip is not None:
-            body.slip = lattice.extended(body.slip)
         pose = self.displacement.tobytes(), self.transform.tobytes(), self.pivot.tobytes()
-        key, sources = (lattice.revision, self._firmness(), *pose), (body.slip, lattice.attributes.get(SHARES))
+        key, sources = (self._firmness(), *pose), (self._body.slip, self._present_grip().springs)
         if self._anchor is None or self._anchor[0] != key or not all(map(operator.is_, self._anchor[1], sources)):
             self._anchor = key, sources, self._made_anchor()
         return self._anchor[2]
@@ -85,24 +93,30 @@ class Hold:
         return lattice.interpolate(lattice.nodes, elements[~on_a_face], weights / weights.sum(axis=1, keepdims=True))
 
     def _made_anchor(self) -> Anchor:
-        lattice, (elements, stiffness) = self._body.lattice, self._springs()
-        nodes = lattice.elements[elements]
-        targets = (lattice.nodes[nodes] - self.pivot) @ (self.transform - np.eye(3)).T + self.displacement
+        lattice, (elements, grips) = self._body.lattice, self._present_grip().springs
+        targets = _targets(lattice.nodes, lattice.elements, elements, self.transform, self.pivot, self.displacement)
         if self._body.slip is not None:
-            targets -= self._body.slip[nodes]
-        return Anchor(elements, stiffness, targets, np.array([float(axis in self._axes) for axis in "xyz"]), self.firm)
+            targets -= lattice.extended(self._body.slip)[lattice.elements[elements]]
+        axes = np.array([float(axis in self._axes) for axis in "xyz"])
+        return Anchor(elements, self._scale(elements) * grips, targets, axes, self.firm)
+
+    def _present_grip(self) -> _Grip:
+        """Its springs are the very same until a cut reaches them."""
+        lattice, grip = self._body.lattice, self._gripped
+        if grip is None or grip.revision != lattice.revision:
+            integrals = self.selection.patch.integrals
+            holds = grip and grip.integrals is integrals and (lattice.stamps[grip.springs[0]] <= grip.revision).all()
+            grip = self._gripped = _Grip(lattice.revision, integrals, grip.springs if grip and holds else self._grip())
+        return grip
 
     def _firmness(self) -> object:
         """What the springs' stiffness follows."""
         return tuple(self._body.laws)
 
-    def _springs(self) -> tuple[Indices, Floats]:
-        body = self._body
-        if self._gripped is None or self._gripped[0] != body.lattice.revision:
-            self._gripped = (body.lattice.revision, *self._grip())
-        _, elements, grips = self._gripped
-        moduli = body.mixed([law.stiffness for law in body.laws])[elements]
-        return elements, (moduli / body.lattice.element_size)[:, None, None] * grips
+    def _scale(self, elements: Indices) -> Floats | float:
+        """From the grips to their stiffness."""
+        moduli = self._body.mixed([law.stiffness for law in self._body.laws])[elements]
+        return (moduli / self._body.lattice.element_size)[:, None, None]
 
     def _faces(self) -> tuple[Indices, Floats, Flags]:
         """Elements (k,), the integrals of NᵢNⱼ where they are held (k, 4, 4), and if that is on their faces."""
@@ -157,9 +171,23 @@ class Support(Hold):
     def _firmness(self) -> object:
         return self._stiffness
 
-    def _springs(self) -> tuple[Indices, Floats]:
-        elements, products, _ = self._faces()
-        return elements, self._stiffness / self._area * products
+    def _scale(self, elements: Indices) -> Floats | float:
+        return self._stiffness / self._area
+
+    def _grip(self) -> tuple[Indices, Floats]:
+        return self._faces()[:2]
+
+
+@kernel
+def _targets(nodes: Floats, elements: Indices, held: Indices, transform: Floats, pivot: Floats, shift: Floats) -> Floats:
+    """The displacement (k, 4, 3) of the nodes of the held elements."""
+    targets = np.empty((len(held), 4, 3))
+    change = blend(1.0, (row(transform, 0), row(transform, 1), row(transform, 2)), -1.0, IDENTITY)
+    for k in range(len(held)):
+        for corner in range(4):
+            arm = sub(row(nodes, elements[held[k], corner]), vector_of(pivot))
+            set_row(targets[k], corner, add(times(change, arm), vector_of(shift)))
+    return targets
 
 
 def refine_holds(lattice: Lattice, holds: Sequence[Hold]) -> None:

@@ -12,13 +12,15 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Indices
 from ..checks import Amount, coordinates, number, positive
 from ..contact.encounter import Toucher
-from ..cutting.lineage import Lineage, Tracer
-from ..cutting.skin import Skin, Skinner
+from ..cutting.lineage import Lineage, Origins, Tracer, lineage_of
+from ..cutting.skin import Skin
+from ..cutting.skinner import Skinner
 from ..errors import OrganCutError
 from ..geometry.box_tree import BoxTree, tree_of
 from ..geometry.solid import solid_of
 from ..geometry.surface import Surface
 from ..geometry.volume import VolumeMesh
+from ..kernels.threads import team_for
 from ..lattice.conforming import lattice_of_mesh, solid_of_mesh, tissue_vertices
 from ..lattice.locate import Locator, find_deformed
 from ..lattice.tetrahedralize import tetrahedralize
@@ -193,14 +195,27 @@ class Organ:
     @property
     def surface(self) -> Surface:
         """The present shape. It has the faces of `rest_surface`."""
-        skin = self._skin()
-        moves = self._lattice.interpolate(self.body.state.displacement, skin.elements, skin.weights)
-        return skin.rest.moved_to(skin.rest.vertices + moves)
+        return self._skin().rest.moved_to(self.vertex_positions())
+
+    def vertex_positions(self) -> Floats:
+        """Those of `surface`, (n, 3). After a cut, this is quicker than asking for its faces too."""
+        lattice = self._lattice
+        return self._skin().placed(lattice.elements, self.body.state.displacement, team_for(len(lattice.nodes)))
+
+    @property
+    def skin(self) -> Skin:
+        """Not part of the stable interface."""
+        return self._skin()
+
+    @property
+    def origins(self) -> Origins:
+        """Nor is this."""
+        return self._kept("origins", lambda: self._tracer.trace(self._skin()))
 
     @property
     def lineage(self) -> Lineage:
         """Where each face and vertex of `surface` came from."""
-        return self._kept("lineage", lambda: self._tracer.trace(self._skin()))
+        return self._kept("lineage", lambda: lineage_of(self._skin(), self.origins))
 
     def vertex_weights(self) -> tuple[Indices, Floats]:
         """The element (n,) that each vertex of `surface` rides in, and the weights (n, 4) of its nodes."""
@@ -275,7 +290,7 @@ class Organ:
             return self._fields(*self._locate(points))
         skin = self._skin()
         materials = self._kept(
-            "materials", lambda: materials_at(self._regions, skin.rest.vertices, self._lattice, skin.elements)
+            "materials", lambda: materials_at(self._regions, skin.vertices, self._lattice, skin.elements)
         )
         return self._gauge.read(skin.elements, skin.weights, materials)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..checks import Amount, Coordinates
+from ..contact.blade import backward_of, flats_of, is_stab, outline_of
 from ..contact.edge import Edge
 from ..contact.flat import Flat
 from ..contact.parts import Part
@@ -18,7 +18,6 @@ from ..errors import OrganCutError
 from .organ import Organ
 from .tool import Engagement, Tool, checked_pose
 
-STAB_ANGLE = math.radians(15)  # a movement this near the direction of the point is a stab
 CATCH, FREEDOM = 0.3, 1.0  # see Flat
 LAP = 0.03  # elements: how far ahead of the edge a stab reaches
 BEVEL = 0.5  # elements: how far behind the edge the flats begin
@@ -68,8 +67,7 @@ class Scalpel(Tool):
         """The heel, the point, and where the slope up from the point meets the spine; (3, 3)."""
         point, heel = checked_pose(self._edge, "The scalpel's edge", (2, 3))  # it may have been changed in place
         back = checked_pose(self.back, "The scalpel's back", (3,))
-        rise = min(1.0, float(np.linalg.norm(back) / (np.linalg.norm(heel - point) + 1e-300)))
-        return np.stack([heel, point, point + back + rise * (heel - point)])
+        return outline_of(point, heel, back)
 
     def engage(self, organ: Organ) -> _Cutting:
         return _Cutting(self, organ, self._reached)
@@ -96,13 +94,14 @@ class _Cutting(Engagement):
         self._resisting = None
         if scalpel.resistance:
             loaded = self._resisted[True].is_loaded and np.array_equal(before, after)
-            stabs = loaded or _stabs(before, after)
+            stabs = loaded or is_stab(before, after)
             ends, toughness = [1, 2] if stabs else [1, 0], self._organ.toughness * (1 + scalpel.friction)
             self._resisting = self._resisted[stabs]
-            self._resisting.aim(before[ends], after[ends], np.zeros(3) if stabs else -_axes(after)[0], toughness)
+            self._resisting.aim(before[ends], after[ends], np.zeros(3) if stabs else -backward_of(after), toughness)
             self._resisted[not stabs] = Edge(self._body)
             parts.append(self._resisting)
-        if (scalpel.resistance if scalpel.flat_pushes is None else scalpel.flat_pushes) and _have_backs(before, after):
+        pushes = scalpel.resistance if scalpel.flat_pushes is None else scalpel.flat_pushes
+        if pushes and backward_of(before).any() and backward_of(after).any():
             parts += self._flats(before, after)
         return parts
 
@@ -111,7 +110,7 @@ class _Cutting(Engagement):
         self._outline, resisting, self._resisting = after, self._resisting, None
         if resisting is not None and not resisting.cuts():
             return
-        if _stabs(before, after):
+        if is_stab(before, after):
             self._stab.follow(self._slope(after), body.positions)
         else:
             self._stab = Stroke(body.lattice, self._slope(after), body.positions)
@@ -120,39 +119,11 @@ class _Cutting(Engagement):
     def _slope(self, outline: Floats) -> Floats:
         """What cuts in a stab. If the slit only butted on the edge's cut, moving tissue would leave a film between."""
         reach = LAP * self._body.lattice.element_size if self._body.state.velocity.any() else 0.0
-        return np.stack([outline[1] - reach * _axes(outline)[0], outline[2]])
+        slope = outline[1:].copy()
+        slope[0] -= reach * backward_of(outline)
+        return slope
 
     def _flats(self, before: Floats, after: Floats) -> list[Part]:
-        """The two sides of a wedge from the edge to the spine. They begin a little behind the edge."""
-        size = self._organ.element_size
-
-        def flat(outline: Floats, sign: int) -> Floats:
-            backward, aside = _axes(outline)
-            width = (outline[2] - outline[1]) @ backward
-            start, spine = min(BEVEL * size, width / 2), width * backward + sign * self._scalpel.thickness / 2 * aside
-            normal = sign * aside - self._scalpel.thickness / (2 * width) * backward
-            middle = outline[:2].mean(axis=0) + spine * (1 + start / width) / 2
-            return np.stack([middle, normal, (outline[0] - outline[1]) / 2, spine * (1 - start / width) / 2])
-
-        return [Flat(flat(before, sign), flat(after, sign), side, CATCH, FREEDOM) for side, sign in enumerate((1, -1))]
-
-
-def _stabs(before: Floats, after: Floats) -> bool:
-    """Whether a blade with a back moves point first, between two outlines."""
-    move, forward = after[1] - before[1], after[1] - after[0]
-    ahead = move @ forward > math.cos(STAB_ANGLE) * np.linalg.norm(move) * np.linalg.norm(forward)
-    return bool(ahead and (after[2] != after[1]).any())
-
-
-def _have_backs(*outlines: Floats) -> bool:
-    return all(_axes(outline)[0].any() for outline in outlines)
-
-
-def _axes(outline: Floats) -> tuple[Floats, Floats]:
-    """Unit vectors from the edge to the spine, and out of the flat. Both are zero for a blade with no back."""
-    along = outline[0] - outline[1]
-    aside = np.cross(along, outline[2] - outline[1])
-    if np.linalg.norm(aside) <= 1e-12 * (along @ along):
-        return np.zeros(3), np.zeros(3)
-    aside /= np.linalg.norm(aside)
-    return np.cross(aside, along / np.linalg.norm(along)), aside
+        sizes = self._scalpel.thickness, BEVEL * self._organ.element_size
+        first, last = flats_of(before, *sizes), flats_of(after, *sizes)
+        return [Flat(first[side], last[side], side, CATCH, FREEDOM) for side in range(2)]

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Flags, Floats, Indices
-from ..cutting.skin import Skin, Skinner
+from ..cutting.skin import Skin
+from ..cutting.skinner import Skinner
 from ..errors import OrganCutError
 from ..geometry.volume import VolumeMesh
 from ..lattice.conforming import tissue_vertices

@@ -54,7 +54,7 @@ class Body:
     def __init__(self, lattice: Lattice, law: Law, density: float) -> None:
         self.lattice, self.laws, self.densities = lattice, [law], [density]
         self.damping = 0.0  # in s
-        self.slip: Floats | None = None  # (n, 3): how far the holds gave way as the tissue was pre-stressed
+        self.slip: Floats | None = None  # how far the holds gave way at the nodes (k, 3) as the tissue was pre-stressed
         self.tangle: Tangle | None = None
         still = np.zeros_like(lattice.nodes)
         self._state = State(still, still, still)

@@ -76,4 +76,4 @@ def solid_placement(obj: Object, scene: Scene) -> Placement:
 def ball_pose(obj: Object, scene: Scene) -> Floats:
     """The centre and then the radius, (4,). An unevenly scaled ball acts as a round one of its volume."""
     placement = solid_placement(obj, scene)
-    return np.append(placement.origin, obj.organcut.tip_radius * np.cbrt(abs(np.linalg.det(placement.linear))))
+    return np.append(placement.origin, obj.organcut.tip_radius * np.cbrt(abs(placement.determinant)))

@@ -76,5 +76,5 @@ def _jaws_pose(obj: Object, scene: Scene, sizes: tuple[float, float, float]) -> 
     """Three rows of a rotation, the position, and the sizes along its own axes; (5, 3)."""
     placement = solid_placement(obj, scene)
     # The two halves are mirror images across X, so a mirrored instrument is a turned one.
-    linear = placement.linear * (np.sign(np.linalg.det(placement.linear)), 1, 1)
+    linear = placement.linear * (np.sign(placement.determinant), 1, 1)
     return np.vstack([rotation_in(linear), placement.origin, np.linalg.norm(linear, axis=0) * sizes])

@@ -14,7 +14,7 @@ FORMATS: dict[str, tuple[str, int, type]] = {
     "BOOLEAN": ("value", 1, np.bool_),
     "INT8": ("value", 1, np.int32),
     "INT": ("value", 1, np.int32),
-    "INT16_2D": ("value", 2, np.int32),
+    "INT16_2D": ("value", 2, np.int16),
     "INT32_2D": ("value", 2, np.int32),
     "FLOAT": ("value", 1, np.float32),
     "FLOAT2": ("vector", 2, np.float32),
@@ -62,7 +62,7 @@ def read_attributes(mesh: Mesh) -> list[Attribute]:
     return [
         Attribute(name, data_type, domain, read_values(mesh, name))
         for name, data_type, domain in layers
-        if data_type in FORMATS and _is_carried(name)
+        if data_type in FORMATS and is_carried(name)
     ]
 
 
@@ -77,6 +77,6 @@ def write_attribute(mesh: Mesh, attribute: Attribute) -> None:
     write_values(mesh, attribute.name, attribute.values)
 
 
-def _is_carried(name: str) -> bool:
+def is_carried(name: str) -> bool:
     # A leading dot marks Blender's own bookkeeping, but Blender 4.3 keeps UV seams under such a name too.
     return name == ".uv_seam" or not (name.startswith(".") or name in {"position", "custom_normal"})

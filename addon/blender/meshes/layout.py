@@ -2,159 +2,142 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...arrays import Flags, Floats, Indices
-from ...geometry.lists import filled
-from ...kernels.compiled import kernel
-from .snapshot import Snapshot
-
-if TYPE_CHECKING:
-    from ...model.organ import Organ
-
-# A barycentric weight below this puts a corner on the opposite edge.
-_ON_EDGE = 1e-7
+from ...cutting.skin import Changes
+from ...kernels.borrowing import borrowed
+from ...kernels.compiled import kernel, leaf
+from .blends import Runs, Values, copied, mixed, nearest_of, runs_of
+from .cut import Cut
+from .edges import Outline, connect
+from .snapshot import Polygons, Snapshot
 
 
-@dataclass(frozen=True)
-class Blend:
-    """How to fill a domain of the cut mesh from the same domain of the artist's.
-
-    nearest (n,) is the element to copy, or -1 for none. The rows in mixed (r,) lie between
-    sources (r, 3), by weights (r, 3).
-    """
-
-    nearest: Indices
-    mixed: Indices
-    sources: Indices
-    weights: Floats
-
-    @staticmethod
-    def copying(nearest: Indices) -> Blend:
-        return Blend(nearest, np.empty(0, int), np.empty((0, 3), int), np.empty((0, 3)))
-
-    @staticmethod
-    def after(copied: Indices, sources: Indices, weights: Floats) -> Blend:
-        """Elements that are plain copies, followed by elements that are mixed."""
-        nearest, mixed = _heaviest(sources, weights)
-        mixed = np.flatnonzero(mixed)
-        return Blend(np.concatenate([copied, nearest]), mixed + len(copied), sources[mixed], weights[mixed])
-
-    def of(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Real numbers are mixed. Integers and flags have no in-between, so they come from the nearest."""
-        result = values.take(self.nearest, axis=0)
-        result[self.nearest < 0] = 0
-        if values.dtype.kind == "f":
-            result[self.mixed] = np.einsum("rk,rk...->r...", self.weights, values[self.sources])
-        return result
+class _Sorted(NamedTuple):
+    whole: Flags  # for each of the artist's polygons, whether it is still in one piece
+    altered: Indices  # those with a touched triangle, whole or not
+    vertices: Indices  # the vertex now at each of the artist's corners; known only in altered polygons that are whole
+    faces: Indices  # (s, 3) the triangles of those that are not whole
+    triangles: Indices  # (s,) the artist's that each lies in
+    weights: Floats  # (s, 3, 3) of its corners
 
 
 class Layout:
-    """The polygons of a cut organ: the artist's untouched ones in their order, then triangles.
+    """The polygons of a cut organ: the artist's whole ones in their order, then pieces of the others, then wounds.
 
-    polygon_sizes (p,); corner_vertices (c,); wound (p,) flags; whole_count, of the untouched ones;
-    corner_edge_sources (c,): the artist's edge that the side leaving each corner lies on, or -1;
-    loose_edges (l, 2) with loose_edge_sources (l,); and a `Blend` each for vertices, polygons and corners.
+    starts (p,) is each polygon's first corner. corner_vertices, corner_edges and edges are as Blender keeps them.
+    `kept` has, for each domain, the artist's elements that come first in it. lips (w, 3) are the wounds' triangles.
     """
 
-    def __init__(self, artist: Snapshot, organ: Organ) -> None:
-        faces, lineage = organ.rest_surface.faces, organ.lineage
-        whole, kept_corners, kept_vertices, pieces = _sort_faces(
-            artist.polygon_sizes,
-            artist.triangle_polygons,
-            artist.triangle_corners,
-            faces,
-            lineage.face_source,
-            lineage.face_intact,
-        )
-        triangles, weights, faces = (
-            lineage.face_source[pieces],
-            lineage.corner_weights.take(pieces, axis=0),
-            faces.take(pieces, axis=0),
-        )
-        on_wound, on_skin = triangles < 0, np.flatnonzero(triangles >= 0)
+    def __init__(self, artist: Snapshot, cut: Cut) -> None:
+        self._artist, self._cut, changes = artist, cut, cut.changes
+        self._sorted = found = _Sorted(*_sort_faces(artist.polygons, changes))
+        self.lips = changes.faces[len(changes.sources) :]
+        polygons, vertices = runs_of(found.whole), runs_of(changes.numbers >= 0)
+        spans = artist.polygons.starts[polygons.spans].astype(np.int64)
+        corners = Runs(spans, int((spans[:, 1] - spans[:, 0]).sum()))
+        outline = Outline(changes.numbers, *found, self.lips, polygons.spans, vertices.total + len(cut.rest))
+        topology = connect(artist.polygons, artist.edges, artist.edge_uses.copy(), outline)
+        self.starts, self.corner_vertices, self.corner_edges, self.edges, kept_edges, self._edge_sources = topology
+        self.kept = {"POINT": vertices, "EDGE": runs_of(kept_edges), "FACE": polygons, "CORNER": corners}
 
-        self.polygon_sizes: Indices = np.concatenate([artist.polygon_sizes[whole], np.full(len(pieces), 3)])
-        self.corner_vertices: Indices = np.concatenate([kept_vertices, faces.ravel()])
-        self.whole_count = len(whole)
-        self.wound: Flags = np.concatenate([np.zeros(len(whole), bool), on_wound])
-        under = np.full(faces.shape, -1)
-        under[on_skin] = _edges_along(artist, triangles[on_skin], weights[on_skin])
-        self.corner_edge_sources: Indices = np.concatenate([artist.corner_edges[kept_corners], under.ravel()])
+    @property
+    def first_lip(self) -> int:
+        """The first polygon of a wound."""
+        return len(self.starts) - len(self.lips)
 
-        self.vertices = Blend.after(np.empty(0, int), lineage.vertex_sources, lineage.vertex_weights)
-        self.polygons = Blend.copying(
-            np.concatenate([whole, np.where(on_wound, -1, artist.triangle_polygons[triangles])])
-        )
-        # The wound lies in no polygon, so its corners take after the nearest vertex of the skin.
-        sources = np.repeat(artist.vertex_corners[self.vertices.nearest[faces]], 3).reshape(-1, 3, 3)
-        sources[on_skin] = artist.triangle_corners[triangles[on_skin], None]
-        weights[on_wound, :, 0] = 1
-        self.corners = Blend.after(kept_corners, sources.reshape(-1, 3), weights.reshape(-1, 3))
+    def carried(self, domain: str, values: Values, on_wound: Values | None = None) -> Values:
+        """The artist's values, on the cut mesh. The polygons or corners of wounds may be given their own."""
+        cut, kept = self._cut, self.kept[domain]
+        if domain == "POINT":
+            return kept.then(values, mixed(values, cut.sources, cut.weights))
+        if domain == "EDGE":
+            return kept.then(values, copied(values, self._edge_sources))
+        if domain == "FACE":
+            pieces = values.take(self._artist.polygons.owners[self._sorted.triangles], axis=0)
+            blank = np.zeros((len(self.lips), *values.shape[1:]), values.dtype)
+            return kept.then(values, pieces, blank if on_wound is None else on_wound)
+        pieces = mixed(values, self._piece_corners, self._sorted.weights.reshape(-1, 3))
+        return kept.then(values, pieces, values.take(self._lip_corners, axis=0) if on_wound is None else on_wound)
 
-        ends = artist.edges[artist.loose_edges]
-        ends = self._heirs(len(artist.positions))[ends] if len(ends) else ends
-        remaining = (ends >= 0).all(axis=1)
-        self.loose_edges: Indices = ends[remaining]
-        self.loose_edge_sources: Indices = artist.loose_edges[remaining]
+    @cached_property
+    def _piece_corners(self) -> Indices:
+        return self._artist.polygons.triangle_corners[self._sorted.triangles].repeat(3, axis=0)
 
-    def _heirs(self, count: int) -> Indices:
-        """For each of the artist's vertices, a vertex that is a copy of it, or -1."""
-        copies = np.delete(np.arange(len(self.vertices.nearest)), self.vertices.mixed)
-        heirs = np.full(count, -1)
-        heirs[self.vertices.nearest[copies]] = copies
-        return heirs
+    @cached_property
+    def _lip_corners(self) -> Indices:
+        """A wound lies in no polygon, so its corners take after the nearest vertex of the skin."""
+        own = self._artist.vertex_corners
+        corners = self.kept["POINT"].then(own, own[nearest_of(self._cut.sources, self._cut.weights)])
+        return corners[self.lips.ravel()]
 
 
 @kernel
-def _sort_faces(
-    sizes: Indices, polygons: Indices, corners: Indices, faces: Indices, sources: Indices, intact: Flags
-) -> tuple[Indices, Indices, Indices, Indices]:
-    """The artist's polygons that are still in one piece, their corners, the vertex now at each, and all other faces.
+def _sort_faces(polygons: Polygons, changes: Changes) -> tuple[Flags, Indices, Indices, Indices, Indices, Floats]:
+    """Returns what is `_Sorted`."""
+    polygons, changes = borrowed(polygons), borrowed(changes)
+    whole, altered = np.ones(len(polygons.starts) - 1, np.bool_), np.empty(len(polygons.starts), np.int64)
+    parts, vertices = np.empty(len(changes.untouched), np.int32), np.empty(len(polygons.vertices), np.int32)
+    count, most = 0, len(changes.sources)
+    for triangle in range(len(parts)):
+        if not changes.untouched[triangle]:
+            parts[triangle], polygon = -1, polygons.owners[triangle]
+            if count == 0 or altered[count - 1] != polygon:
+                altered[count], count = polygon, count + 1
+                most += polygons.starts[polygon + 1] - polygons.starts[polygon] - 3
+    for part in range(len(changes.sources)):
+        if changes.intact[part]:
+            parts[changes.sources[part]] = part
+    faces, triangles, weights = np.empty((most, 3), np.int32), np.empty(most, np.int32), np.zeros((most, 3, 3), np.float32)
+    used = 0
+    for polygon in altered[:count]:
+        whole[polygon] = _is_whole(polygons, polygon, changes, parts, vertices)
+        for triangle in _triangles_of(polygons, polygon):
+            if changes.untouched[triangle] and not whole[polygon]:
+                for k in range(3):
+                    faces[used, k] = changes.numbers[polygons.vertices[polygons.triangle_corners[triangle, k]]]
+                    weights[used, k, k] = 1.0
+                triangles[used] = triangle
+                used += _is_proper(faces, used)
+    for part in range(len(changes.sources)):
+        if not whole[polygons.owners[changes.sources[part]]]:
+            for k in range(3):
+                faces[used, k] = changes.faces[part, k]
+                for i in range(3):
+                    weights[used, k, i] = changes.weights[part, k, i]
+            triangles[used] = changes.sources[part]
+            used += _is_proper(faces, used)
+    return whole, altered[:count], vertices, faces[:used], triangles[:used], weights[:used]
 
-    sizes: of the artist's polygons. polygons (t,), corners (t, 3): of the artist's triangles.
-    """
-    vertices, found = filled(3 * len(corners), -1), filled(len(sizes), 0)
-    for f in range(len(faces)):
-        joined = intact[f]
-        for k in range(3 if intact[f] else 0):
+
+@leaf
+def _triangles_of(polygons: Polygons, polygon: int) -> range:
+    return range(polygons.starts[polygon] - 2 * polygon, polygons.starts[polygon + 1] - 2 * (polygon + 1))
+
+
+@leaf
+def _is_proper(faces: Indices, k: int) -> bool:
+    return bool(faces[k, 0] != faces[k, 1] and faces[k, 1] != faces[k, 2] and faces[k, 2] != faces[k, 0])
+
+
+@leaf
+def _is_whole(polygons: Polygons, polygon: int, changes: Changes, parts: Indices, vertices: Indices) -> bool:
+    """If it is, its vertices are filled in. parts: for each touched triangle, the part that is all of it, or -1."""
+    for corner in range(polygons.starts[polygon], polygons.starts[polygon + 1]):
+        vertices[corner] = -1
+    for triangle in _triangles_of(polygons, polygon):
+        if not changes.untouched[triangle] and parts[triangle] < 0:
+            return False
+        for k in range(3):
+            corner = polygons.triangle_corners[triangle, k]
+            own = changes.numbers[polygons.vertices[corner]]
+            vertex = own if changes.untouched[triangle] else changes.faces[parts[triangle], k]
             # A cut along a quad's diagonal leaves both its triangles whole, but on different vertices.
-            joined &= vertices[corners[sources[f], k]] in (-1, faces[f, k])
-            vertices[corners[sources[f], k]] = faces[f, k]
-        if joined:
-            found[polygons[sources[f]]] += 1
-    whole, kept, count, kept_count, first = filled(len(sizes), 0), filled(len(vertices), 0), 0, 0, 0
-    for polygon in range(len(sizes)):
-        if found[polygon] == sizes[polygon] - 2:
-            whole[count], count = polygon, count + 1
-            for corner in range(first, first + sizes[polygon]):
-                kept[kept_count], vertices[kept_count], kept_count = corner, vertices[corner], kept_count + 1
-        first += sizes[polygon]
-    pieces, piece_count = filled(len(faces), 0), 0
-    for f in range(len(faces)):
-        in_whole = intact[f] and found[polygons[sources[f]]] == sizes[polygons[sources[f]]] - 2
-        if not in_whole and faces[f, 0] != faces[f, 1] != faces[f, 2] != faces[f, 0]:
-            pieces[piece_count], piece_count = f, piece_count + 1
-    return whole[:count], kept[:kept_count], vertices[:kept_count], pieces[:piece_count]
-
-
-@kernel
-def _heaviest(sources: Indices, weights: Floats) -> tuple[Indices, Flags]:
-    """Of each row, the source with the greatest weight, and whether others have a part."""
-    nearest, mixed = np.empty(len(sources), np.int64), np.empty(len(sources), np.bool_)
-    for k in range(len(sources)):
-        best = 0 if weights[k, 0] >= max(weights[k, 1], weights[k, 2]) else 1 if weights[k, 1] >= weights[k, 2] else 2
-        nearest[k], mixed[k] = sources[k, best], weights[k, best] < 1
-    return nearest, mixed
-
-
-def _edges_along(artist: Snapshot, triangles: Indices, weights: Floats) -> Indices:
-    """(k, 3): the artist's edge under each side of a piece of a triangle, or -1."""
-    opposite = np.abs(weights) < _ON_EDGE
-    along = opposite & np.roll(opposite, -1, axis=1)
-    edges = np.take_along_axis(artist.triangle_edges(triangles), (along.argmax(axis=2) + 1) % 3, axis=1)
-    return np.where(along.any(axis=2), edges, -1)
+            if vertices[corner] >= 0 and vertices[corner] != vertex:
+                return False
+            vertices[corner] = vertex
+    return True

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from bpy.types import Object
@@ -11,6 +12,16 @@ from ...arrays import Floats, Indices, Vector
 from ...errors import OrganCutError
 from .attributes import read_attributes, read_field, read_values
 from .vertex_groups import read_groups
+
+
+class Polygons(NamedTuple):
+    """For kernels. Each polygon's triangles follow each other."""
+
+    starts: Indices  # (p + 1,) the first corner of each, and the end
+    vertices: Indices  # (c,) at each corner
+    edges: Indices  # (c,) that leave each corner
+    triangle_corners: Indices  # (t, 3)
+    owners: Indices  # (t,) the polygon of each triangle
 
 
 class Snapshot:
@@ -28,7 +39,6 @@ class Snapshot:
         self.triangle_corners: Indices = read_field(mesh.loop_triangles, "loops", np.int32, 3)
         self.triangle_polygons: Indices = read_field(mesh.loop_triangle_polygons, "value", np.int32)
         self.triangles: Indices = self.corner_vertices[self.triangle_corners]
-        self.loose_edges: Indices = np.flatnonzero(np.bincount(self.corner_edges, minlength=len(self.edges)) == 0)
 
         self.attributes = read_attributes(mesh)
         self.groups = read_groups(obj)
@@ -52,9 +62,12 @@ class Snapshot:
         corners[self.corner_vertices] = np.arange(len(self.corner_vertices))
         return corners
 
-    def triangle_edges(self, triangles: Indices) -> Indices:
-        """(k, 3): the edge from each corner of these triangles to the next, or -1 for a polygon's diagonal."""
-        corners = self.triangle_corners[triangles]
-        sizes = self.polygon_sizes[self.triangle_polygons[triangles]]
-        gaps = (np.roll(corners, -1, axis=1) - corners) % sizes[:, None]
-        return np.where(gaps == 1, self.corner_edges[corners], -1)
+    @cached_property
+    def polygons(self) -> Polygons:
+        starts = np.append(0, np.cumsum(self.polygon_sizes)).astype(np.int32)
+        return Polygons(starts, self.corner_vertices, self.corner_edges, self.triangle_corners, self.triangle_polygons)
+
+    @cached_property
+    def edge_uses(self) -> Indices:
+        """How many polygons have each edge; 1 for a loose one."""
+        return np.bincount(self.corner_edges, minlength=len(self.edges)).clip(1).astype(np.int32)

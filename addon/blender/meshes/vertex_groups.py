@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from bpy.types import Object
@@ -45,3 +45,17 @@ def write_group(obj: Object, group: VertexGroup) -> None:
     for index, weight in enumerate(weights.tolist()):
         target.add(vertices[bounds[index] : bounds[index + 1]], weight, "REPLACE")
     target.lock_weight = group.locked
+
+
+def rewrite_group(obj: Object, old: VertexGroup, new: VertexGroup) -> None:
+    """From what was last written, to that for as many vertices or more. Only the differences are written."""
+    target, count = obj.vertex_groups.get(new.name), len(old.members)
+    if target is None:
+        write_group(obj, new)
+        return
+    if len(left := np.flatnonzero(old.members & ~new.members[:count])):
+        target.remove(left.tolist())
+    differing = new.members.copy()
+    differing[:count] &= ~old.members | (old.weights != new.weights[:count])
+    if differing.any():
+        write_group(obj, replace(new, members=differing))

@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from bpy.types import Object
 
-from ...arrays import Flags, Floats, Indices
+from ...arrays import Floats, Indices
+from ...geometry.vectors import dot, row, set_row, sub, vector_of
+from ...kernels.compiled import kernel
 from ..placement import Placement
 from . import swap
-from .attributes import Attribute, write_attribute, write_values
+from .attributes import write_attribute, write_values
+from .cut import Cut, cut_of
 from .editing import attach_normals, refresh
-from .layout import Layout
-from .names import DEPTH, PIECE, REST_POSITION, WOUND
-from .rebuild import rebuild
+from .rebuild import Rebuilder, own_attributes
 from .snapshot import Snapshot
-from .wound_layers import WoundLayers
+from .wound_layers import layer_gap, sink_layers
 
 if TYPE_CHECKING:
     from ...model.organ import Organ
@@ -26,18 +27,16 @@ if TYPE_CHECKING:
 _REMEMBERED_FRAMES, _REMEMBERED_BYTES = 250, 150e6
 
 
-class _Cut(NamedTuple):
-    revision: int
-    layout: Layout
-    rest: Floats
-    depth: Floats
-    pieces: Indices
-    layers: WoundLayers
+class Shape(NamedTuple):
+    """All that is needed to show an organ as it was."""
+
+    cut: Cut | None
+    positions: Floats  # (n, 3) in m
 
 
 class _Moment(NamedTuple):
     frame: int
-    cut: _Cut | None
+    cut: Cut | None
     positions: Floats
     weight: int  # about its bytes
 
@@ -46,22 +45,29 @@ class WorkingCopy:
     """Rebuilds the topology when a cut has changed it, and otherwise writes only the positions."""
 
     def __init__(self, artist: Snapshot, rest_placement: Placement, organ: Organ) -> None:
-        self._artist = artist
+        self._artist, self._rebuilder = artist, Rebuilder(artist)
         self._rest_placement = rest_placement
-        self._organ = organ
+        self._organ, self._gap = organ, layer_gap(organ.skin.original)
         self._signature: tuple[int, ...] = ()
-        self._shown: _Cut | None = None
+        self._latest: Cut | None = None
+        self._shown: Cut | None = None
         self._past: deque[_Moment] = deque()
         self._weight = 0
         self._first_pieces: Indices = np.zeros(len(artist.positions), int) if organ.revision else organ.vertex_pieces
 
-    def show(self, obj: Object, placement: Placement, start_frame: int, frame: int) -> None:
-        cut = earlier = self._past[-1].cut if self._past else None
-        if self._organ.revision != (cut.revision if cut else 0):
-            cut = self._present_cut()
-        positions = self._organ.surface.vertices
-        positions = placement.to_local(cut.layers.sunk(positions) if cut else positions).astype(np.float32)
-        weight = positions.nbytes + (64 * len(cut.layout.corner_vertices) if cut and cut is not earlier else 0)
+    def shape(self) -> Shape:
+        """The present one. This does not touch Blender."""
+        organ = self._organ
+        if organ.revision != (self._latest.revision if self._latest else 0):
+            self._latest = cut_of(organ, self._rest_placement)
+        positions = organ.vertex_positions()
+        sink_layers(positions, organ.skin.changes, self._gap)
+        return Shape(self._latest, positions)
+
+    def show(self, obj: Object, shape: Shape, placement: Placement, start_frame: int, frame: int) -> None:
+        cut, earlier = shape.cut, self._past[-1].cut if self._past else None
+        positions = _localized(shape.positions, placement.origin.copy(), placement.inverse)
+        weight = positions.nbytes + (cut.weight if cut and cut is not earlier else 0)
         self._remember(_Moment(frame, cut, positions, weight))
         self._write(obj, self._past[-1], start_frame)
 
@@ -92,9 +98,10 @@ class WorkingCopy:
         swap.show_copy(obj, start_frame)
         mesh, artist = obj.data, self._artist
         self._shown = None
+        self._rebuilder.forget()
         if (len(mesh.vertices), len(mesh.loops)) != (len(artist.positions), len(artist.corner_vertices)):
             # A linked duplicate has been edited, so the copy is not what is simulated.
-            self._rebuild(obj, self._present_cut())
+            self._rebuild(obj, cut_of(self._organ, self._rest_placement))
             self._shown = None
             return
         write_values(mesh, "position", artist.positions)
@@ -102,27 +109,20 @@ class WorkingCopy:
         if artist.custom_normals is not None and stored is not None and stored.data_type == "FLOAT_VECTOR":
             attach_normals(mesh, artist.custom_normals)
         depth, wound = np.zeros(len(mesh.vertices)), np.zeros(len(mesh.polygons), bool)
-        _write_own_attributes(obj, artist.positions, depth, wound, self._first_pieces)
+        for attribute in own_attributes(artist.positions, depth, wound, self._first_pieces):
+            write_attribute(mesh, attribute)
 
-    def _present_cut(self) -> _Cut:
-        organ, rest = self._organ, self._organ.rest_surface
-        return _Cut(
-            organ.revision,
-            Layout(self._artist, organ),
-            self._rest_placement.to_local(rest.vertices),
-            organ.lineage.depth,
-            organ.vertex_pieces,
-            WoundLayers(rest.vertices, rest.faces, organ.lineage.face_layer),
-        )
-
-    def _rebuild(self, obj: Object, cut: _Cut) -> None:
-        rebuild(obj, self._artist, cut.layout, cut.rest, swap.wound_slot(obj))
-        _write_own_attributes(obj, cut.rest, cut.depth, cut.layout.wound, cut.pieces)
+    def _rebuild(self, obj: Object, cut: Cut) -> None:
+        self._rebuilder.rebuild(obj, cut, swap.wound_slot(obj))
         self._shown = cut
 
 
-def _write_own_attributes(obj: Object, rest: Floats, depth: Floats, wound: Flags, pieces: Indices) -> None:
-    write_attribute(obj.data, Attribute(REST_POSITION, "FLOAT_VECTOR", "POINT", rest))
-    write_attribute(obj.data, Attribute(DEPTH, "FLOAT", "POINT", depth))
-    write_attribute(obj.data, Attribute(WOUND, "BOOLEAN", "FACE", wound))
-    write_attribute(obj.data, Attribute(PIECE, "INT", "POINT", pieces))
+@kernel
+def _localized(points: Floats, origin: Floats, inverse: Floats) -> Floats:
+    """In single precision."""
+    local, centre = np.empty((len(points), 3), np.float32), vector_of(origin)
+    x, y, z = row(inverse, 0), row(inverse, 1), row(inverse, 2)
+    for k in range(len(points)):
+        offset = sub(row(points, k), centre)
+        set_row(local, k, (dot(x, offset), dot(y, offset), dot(z, offset)))
+    return local

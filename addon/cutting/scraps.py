@@ -1,0 +1,148 @@
+"""The triangles of a wound's faces, and of what it leaves of the solid's own. Their corners are keys of lips."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Vector
+from ..geometry.lists import counting, filled, grouped, join, root, with_room
+from ..geometry.polygons import triangulate
+from ..geometry.vectors import cross, dot, plane_axes, sub
+from ..kernels.borrowing import borrowed
+from ..kernels.chains import chain
+from ..kernels.compiled import inner, kernel, leaf, wide
+from ..lattice.tissue import MARKS, WOUND, Tissue, area_vector, ends, place, take, uses_of
+from .lips import lip_of
+
+FACE_MASK = (1 << 32) - 1
+
+
+@inner
+def _flattened(t: Tissue, vertices: Indices, normal: Vector) -> Floats:
+    right, up = plane_axes(normal)
+    places = np.empty((len(vertices), 2))
+    for i in range(len(vertices)):
+        offset = sub(place(t, vertices[i]), place(t, vertices[0]))
+        places[i, 0], places[i, 1] = dot(offset, right), dot(offset, up)
+    return places
+
+
+@inner
+def triangles_of(t: Tissue, face: int) -> Indices:
+    """(k, 3) of the tissue's vertices."""
+    uses = uses_of(t, face)
+    tails, heads = np.empty(len(uses), np.int64), np.empty(len(uses), np.int64)
+    for i in range(len(uses)):
+        tails[i], heads[i] = ends(t, uses[i])
+    triangles = triangulate(tails, heads, _flattened(t, tails, area_vector(t, face)))
+    for k in range(len(triangles)):
+        for corner in range(3):
+            triangles[k, corner] = tails[triangles[k, corner]]
+    return triangles
+
+
+@kernel
+def wound_triangles(t: Tissue, table: Indices, faces: Indices) -> Indices:
+    """Flat rows of three corners and the half that they lie in. Call straight after `sight_lips`.
+
+    Both lips of a face get the same triangles, so that together they enclose nothing.
+    """
+    t = borrowed(t)
+    rows, count = np.empty(256, np.int64), 0
+    for face in faces:
+        triangles = triangles_of(t, face)
+        rows = with_room(rows, count + 8 * len(triangles))
+        for side in range(2):
+            for k in range(len(triangles) if t.halves[2 * face + side].cell >= 0 else 0):
+                for corner in range(3):
+                    vertex = triangles[k, 2 - corner if side else corner]
+                    rows[count + corner] = lip_of(t, table, vertex, t.halves[2 * face + side].cell)
+                rows[count + 3], count = 2 * face + side, count + 4
+    return rows[:count]
+
+
+@kernel
+def skin_triangles(t: Tissue, table: Indices, scraps: Indices, triangles: Indices, own_points: int) -> Indices:
+    """Flat rows of three corners and the solid's triangle, from sorted scraps: each is its triangle << 32 | its face.
+
+    Where the lattice alone crosses a triangle, no vertex is added. own_points: how many the solid came with.
+    Call straight after `sight_lips`.
+    """
+    t = borrowed(t)
+    rows, count, end = np.empty(256, np.int64), 0, 0
+    while end < len(scraps):
+        first, source = end, scraps[end] >> 32
+        while end < len(scraps) and scraps[end] >> 32 == source:
+            end += 1
+        a, b, c = place(t, triangles[source, 0]), place(t, triangles[source, 1]), place(t, triangles[source, 2])
+        rim, regions = _rim(t, scraps[first:end])
+        members, firsts = grouped(regions, end - first)
+        for region in range(len(firsts) - 1):
+            if firsts[region] == firsts[region + 1]:
+                continue
+            vertices, tails, heads = _outline(t, table, rim, members[firsts[region] : firsts[region + 1]], own_points)
+            made = triangulate(tails, heads, _flattened(t, vertices, cross(sub(b, a), sub(c, a))))
+            rows = with_room(rows, count + 4 * len(made))
+            for k in range(len(made)):
+                for corner in range(3):
+                    rows[count + corner] = tails[made[k, corner]]
+                rows[count + 3], count = source, count + 4
+    return rows[:count]
+
+
+@inner
+def _rim(t: Tissue, scraps: Indices) -> tuple[Indices, Indices]:
+    """Of the scraps of one triangle: the uses that lie on its sides or on a wound, and the region that each bounds."""
+    sets, mark = counting(len(scraps)), take(t.counts, MARKS)
+    uses, regions, count = np.empty(16, np.int64), np.empty(16, np.int64), 0
+    for i in range(len(scraps)):
+        for use in chain(t.uses, t.faces[scraps[i] & FACE_MASK].use):
+            edge = t.edges[t.uses[use].edge]
+            if edge.mark == mark and not _is_wounded(t, t.uses[use].edge):
+                join(sets, i, regions[edge.slot])
+                regions[edge.slot], edge.mark = -1, 0
+            else:
+                uses, regions = with_room(uses, count + 1), with_room(regions, count + 1)
+                uses[count], regions[count], edge.mark, edge.slot = use, i, mark, count
+                count += 1
+    for i in range(count):
+        if regions[i] >= 0:
+            regions[i] = root(sets, regions[i])
+    return uses[:count], regions[:count]
+
+
+@leaf
+def _is_wounded(t: Tissue, edge: int) -> bool:
+    use = t.edges[edge].use
+    while use >= 0 and t.faces[t.uses[use].face].kind != WOUND:
+        use = t.uses[use].around
+    return use >= 0
+
+
+@inner
+def _outline(
+    t: Tissue, table: Indices, rim: Indices, chosen: Indices, own_points: int
+) -> tuple[Indices, Indices, Indices]:
+    """A region's edges, less the vertices that only the lattice made: their tails in the tissue, tails and heads."""
+    for i in chosen:
+        tail = t.vertices[ends(t, rim[i])[0]]
+        if not tail.on_wound:
+            tail.slot = rim[i]
+    vertices, tails, heads = filled(len(chosen), 0), filled(len(chosen), 0), filled(len(chosen), 0)
+    count = 0
+    for i in chosen:
+        use = rim[i]
+        tail, head = ends(t, use)
+        if tail < own_points or t.vertices[tail].on_wound:
+            vertices[count], tails[count] = tail, lip_of(t, table, tail, t.halves[2 * t.uses[use].face].cell)
+            while head >= own_points and not t.vertices[head].on_wound:
+                use = wide(t.vertices[head].slot)
+                head = ends(t, use)[1]
+            heads[count], count = lip_of(t, table, head, t.halves[2 * t.uses[use].face].cell), count + 1
+            # Sorted, they don't depend on how the lattice has divided the triangle.
+            k = count - 1
+            while k > 0 and (tails[k - 1], heads[k - 1]) > (tails[k], heads[k]):
+                for column in (vertices, tails, heads):
+                    column[k - 1], column[k] = column[k], column[k - 1]
+                k -= 1
+    return vertices[:count], tails[:count], heads[:count]
