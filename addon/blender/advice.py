@@ -7,7 +7,7 @@ from bpy.types import Modifier, Object, Scene
 from ..stopwatch import CONTACT, MESH
 from . import job, playbacks
 from .baking import replay, state
-from .costs import OTHER
+from .costs import SCENE
 from .mechanics.lists import is_held
 from .meshes import swap
 from .results import is_map_modifier
@@ -99,7 +99,7 @@ def speed_tip(dearest: str) -> str:
     tips = {
         MESH: "A mesh with fewer faces would be faster, and so would turning Results off.",
         CONTACT: "Fewer elements would be faster, and so would turning Self Contact off.",
-        OTHER: "Blender's own work takes longest. Hide objects with heavy modifiers.",
+        SCENE: "Blender's own work takes longest. Hide objects with heavy modifiers.",
     }
     return tips.get(dearest, "Fewer elements would be faster.")
 
@@ -112,7 +112,7 @@ def status(scene: Scene) -> list[str]:
         return ["Showing the bake" if swap.copies_in(scene) and state.bake_of(scene) else "No lattice yet"]
     if playback.recalled is not None:
         return [f"Looking back from frame {playback.frame}"]
-    elements = f"{sum(linked.organ.element_count for linked in organs):,} elements"
+    elements = f"{sum(linked.facts.element_count for linked in organs):,} elements"
     if playback.is_settled:
         return [elements, "Settled: the forces balance"]
     if not playback.frame_cost:

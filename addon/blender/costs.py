@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..stopwatch import Stopwatch
 
-OTHER = "Scene"
+SCENE = "Scene"
 _WEIGHT = 0.15  # of the latest frame in the average
 
 
@@ -14,8 +14,8 @@ class Costs:
     def __init__(self) -> None:
         self._averages: dict[str, float] = {}
 
-    def note(self, watch: Stopwatch, whole: float) -> None:
-        latest = watch.seconds | {OTHER: max(0.0, whole - sum(watch.seconds.values()))}
+    def note(self, watch: Stopwatch) -> None:
+        latest = watch.seconds
         weight = _WEIGHT if self._averages else 1.0
         for part in latest | self._averages:
             known = self._averages.get(part, 0.0)

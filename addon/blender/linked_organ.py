@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from bpy.types import Object, Scene
@@ -10,20 +10,22 @@ from bpy.types import Object, Scene
 from ..arrays import Flags, Floats, Indices
 from ..errors import OrganCutError
 from ..geometry.surface import Surface
+from .errand import Errand
 from .lattice_edges import outer_edges
-from .mechanics.conditions import LinkedConditions, check_conditions
+from .mechanics.conditions import Acting, LinkedConditions, check_conditions
 from .mechanics.own_elements import volume_of
 from .mechanics.picking import LEAST_WEIGHT, naming
 from .mechanics.regions import RegionRecipe, region_values
 from .mechanics.tissue import apply_pretension, law_of, law_values, pretension_values
 from .meshes import swap
 from .meshes.snapshot import Snapshot
-from .meshes.working_copy import WorkingCopy
+from .meshes.working_copy import Shape, WorkingCopy
 from .placement import Placement
 from .roles import check_sizes, check_version
 from .units import metres_per_unit
 
 if TYPE_CHECKING:
+    from ..materials.law import Law
     from ..model.organ import Organ
 
 
@@ -62,6 +64,25 @@ class Recipe:
         )
 
 
+class OrganReading(NamedTuple):
+    """An object's settings at one moment."""
+
+    name: str
+    law: Law
+    damping: float
+    toughness: float
+    friction: float
+    self_contact: bool
+    acting: list[Acting]
+
+
+class Facts(NamedTuple):
+    element_count: int
+    element_size: float  # in m
+    mass: float  # in kg
+    removed_mass: float
+
+
 class LinkedOrgan:
     """The object is passed to each call and never kept, because references to it die at undo."""
 
@@ -69,8 +90,9 @@ class LinkedOrgan:
         from ..model.organ import Organ
 
         settings = obj.organcut
+        self._lent: tuple[Errand[Any], Facts] | None = None
         with naming(obj.name):
-            self.organ: Organ = Organ(
+            self._organ: Organ = Organ(
                 recipe.volume or recipe.surface,
                 recipe.material,
                 density=settings.density,
@@ -82,9 +104,28 @@ class LinkedOrgan:
             apply_pretension(self.organ, settings, recipe.placement, metres_per_unit(scene))
         self.size = float(np.ptp(recipe.surface.vertices, axis=0).max())  # its longest side at rest, in m
         self.has_moved = False
-        self._law_values: object = None
+        self._law: tuple[object, Law] = None, recipe.material  # the values of the settings, and the law of those
         self._edges: tuple[tuple[int, ...], Indices] = ((), np.empty((0, 2), int))
         self.adopt(recipe)
+
+    @property
+    def organ(self) -> Organ:
+        """While a frame is being solved in the background, this waits for its end."""
+        if self._lent is not None:
+            self._lent[0].wait()
+        return self._organ
+
+    @property
+    def facts(self) -> Facts:
+        """These never wait, so the sidebar can be drawn meanwhile."""
+        if self._lent is not None:
+            return self._lent[1]
+        organ = self._organ
+        return Facts(organ.element_count, organ.element_size, organ.mass, organ.removed_mass)
+
+    def lend(self, errand: Errand[Any] | None) -> None:
+        """To the errand that is about to solve a frame. None takes it back."""
+        self._lent = None if errand is None else (errand, self.facts)
 
     def adopt(self, recipe: Recipe) -> None:
         """Take UVs, colours and the like from a newer reading of the same organ."""
@@ -118,20 +159,27 @@ class LinkedOrgan:
         with naming(obj.name):
             return self.conditions.poses(obj, scene)
 
-    def update(self, obj: Object, poses: Floats) -> None:
-        """Pass on all that may change from one step to the next."""
-        with naming(obj.name):
-            if (values := law_values(obj.organcut)) != self._law_values:
-                self.organ.material = law_of(obj.organcut, self.recipe.placement)
-                self._law_values = values
-            self.organ.name = obj.name
-            self.organ.damping, self.organ.toughness = obj.organcut.damping, obj.organcut.toughness
-            self.organ.friction, self.organ.self_contact = obj.organcut.friction, obj.organcut.self_contact
-            self.conditions.apply(obj, poses)
+    def read(self, obj: Object) -> OrganReading:
+        settings = obj.organcut
+        if (values := law_values(settings)) != self._law[0]:
+            with naming(obj.name):
+                self._law = values, law_of(settings, self.recipe.placement)
+        amounts = settings.damping, settings.toughness, settings.friction
+        return OrganReading(obj.name, self._law[1], *amounts, settings.self_contact, self.conditions.read(obj))
 
-    def show(self, obj: Object, scene: Scene, start_frame: int) -> None:
+    def update(self, reading: OrganReading, poses: Floats) -> None:
+        """Pass on all that may change from one step to the next."""
+        organ = self.organ
+        with naming(reading.name):
+            if organ.material is not reading.law:
+                organ.material = reading.law
+            organ.name, organ.self_contact = reading.name, reading.self_contact
+            organ.damping, organ.toughness, organ.friction = reading.damping, reading.toughness, reading.friction
+            self.conditions.apply(reading.acting, poses)
+
+    def show(self, obj: Object, shape: Shape, scene: Scene, start_frame: int) -> None:
         with naming(obj.name):
-            self.copy.show(obj, self.copy.shape(), _solid_placement(obj, scene), start_frame, scene.frame_current)
+            self.copy.show(obj, shape, _solid_placement(obj, scene), start_frame, scene.frame_current)
 
     def lattice_lines(self) -> tuple[Floats, Indices]:
         """The lattice's nodes (k, 3) in m, and the edges (e, 2) on its outside."""

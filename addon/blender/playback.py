@@ -2,30 +2,31 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
+from itertools import pairwise
 from typing import cast
 
 import numpy as np
 from bpy.types import Object, Scene
 
-from ..arrays import Floats
 from ..errors import OrganCutError
 from ..model.organ import Organ
 from ..model.simulation import Simulation
 from ..stopwatch import MESH, Stopwatch
 from . import results
-from .costs import Costs
+from .costs import SCENE, Costs
+from .cues import Cue, Poses, Prompter
+from .errand import Errand
 from .linked_organ import LinkedOrgan, Recipe
 from .linked_tools import LinkedTool, link_tool
 from .mechanics.picking import naming
 from .meshes import swap
-from .roles import organs_in, takes_part, tools_in
-from .units import frames_per_second, gravity_of, steps_per_frame
+from .meshes.working_copy import Shape
+from .roles import organs_in, tools_in
+from .units import frames_per_second
 
-# By object: a tool's pose, or those of an organ's holds and loads.
-Poses = dict[int, Floats]
+Shapes = dict[int, Shape]
 
 
 class Playback:
@@ -43,6 +44,12 @@ class Playback:
         self.recalled: int | None = None  # an earlier frame, while Step Back shows it
         self._simulation: Simulation | None = None
         self._poses: Poses = {}
+        self._ahead: Errand[Shapes] | None = None
+
+    @property
+    def is_ahead(self) -> bool:
+        """Whether the next frame has been begun, and not yet shown."""
+        return self._ahead is not None
 
     def was_rewound(self, scene: Scene) -> bool:
         """Whether the timeline has been taken back to where the simulation began."""
@@ -61,6 +68,7 @@ class Playback:
 
     def lift_tools(self) -> None:
         """Let the tools start from wherever they are at the next frame, without cutting their way there."""
+        self.wait()
         for uid in self.tools:
             self._lift(uid)
 
@@ -71,24 +79,44 @@ class Playback:
 
     def advance(self, scene: Scene) -> None:
         """Take the simulation and the scene to the next frame, in equal steps of at most 1/60 s."""
-        self._catch_up(scene)
-        began, self._watch = time.perf_counter(), Stopwatch()
-        self._announce(scene)
-        self._pass_frame(scene)
+        if self._ahead is None:
+            self._catch_up(scene)
+            cues, duration = self._begin_frame(scene)
+            with self._passing(scene):
+                shapes = self._solve(cues, duration)
+        else:
+            shapes = self._take_back(scene)
         with self._watch(MESH):
-            self._show(scene)
-        self.frame_cost = time.perf_counter() - began
-        self.costs.note(self._watch, self.frame_cost)
+            self._show(scene, shapes)
+        self.frame_cost = sum(self._watch.seconds.values())
+        self.costs.note(self._watch)
+
+    def go_ahead(self, scene: Scene) -> None:
+        """Begin the next frame in the background. The scene stays at this one, until `advance` ends that."""
+        self._catch_up(scene)
+        cues, duration = self._begin_frame(scene)
+        scene.frame_set(self.frame)
+        self._ahead = Errand(lambda: self._solve(cues, duration))
+        for linked in self.organs.values():
+            linked.lend(self._ahead)
+        self._ahead.start()
+
+    def wait(self) -> None:
+        """For the end of a frame that is being solved in the background."""
+        if self._ahead is not None:
+            self._ahead.wait()
 
     def advance_unseen(self, scene: Scene) -> None:
         """As `advance`, but the meshes stay as they are, and nothing is recorded."""
         self._catch_up(scene)
-        self._pass_frame(scene)
+        cues = self._read_frame(scene)
+        with self._passing(scene):
+            self._step_through(cues, 1 / frames_per_second(scene))
 
     def show(self, scene: Scene) -> None:
         """Bring the meshes up to date, and let no time pass."""
         self._catch_up(scene)
-        self._show(scene)
+        self._show(scene, self._shapes())
 
     def can_recall(self, frame: int) -> bool:
         return bool(self.organs) and all(linked.copy.remembers(frame) for linked in self.organs.values())
@@ -120,7 +148,7 @@ class Playback:
             linked.conditions.note_reactions()
         self._note_forces()
         self._poses, self.converged, self.is_settled = poses, True, True
-        self._show(scene)
+        self._show(scene, self._shapes())
 
     @contextmanager
     def lent(self, scene: Scene) -> Iterator[Simulation]:
@@ -132,12 +160,13 @@ class Playback:
 
     def _pose_for_frame(self, scene: Scene) -> tuple[Simulation, Poses]:
         self._catch_up(scene)
-        poses = self._read_poses(scene)
-        self._switch_tools(scene, poses | self._poses)
-        return self._pose(scene, poses), poses
+        cue = Prompter(scene, self.organs, self.tools).cue()
+        return self._pose(cue._replace(poses=cue.poses | self._poses), cue), cue.poses
 
     def _catch_up(self, scene: Scene) -> None:
         """Take in what has changed in the scene since the last frame."""
+        if self._ahead is not None:
+            self._take_back(scene)
         frame, self.recalled = scene.frame_current if self.recalled is None else self.frame, None
         scene.frame_set(frame)  # Keyed objects take their keyed pose. The others stay where the hand left them.
         self.build(scene)
@@ -153,20 +182,56 @@ class Playback:
     def _announce(self, scene: Scene) -> None:
         results.before_advance(scene, self._enlist(), self.shown(scene)[1])
 
-    def _pass_frame(self, scene: Scene) -> None:
+    def _begin_frame(self, scene: Scene) -> tuple[list[Cue], float]:
+        """Also returns its length, in s."""
+        self._watch = Stopwatch()
+        with self._watch(SCENE):
+            self._announce(scene)
+            return self._read_frame(scene), 1 / frames_per_second(scene)
+
+    def _read_frame(self, scene: Scene) -> list[Cue]:
         try:
-            self._step_through(scene, self.frame)
+            return Prompter(scene, self.organs, self.tools).frame(self.frame, self._poses)
+        except BaseException:
+            self._forget_unmoved()
+            scene.frame_set(self.frame)
+            raise
+
+    @contextmanager
+    def _passing(self, scene: Scene, follows: bool = True) -> Iterator[None]:
+        """Around the steps of a frame. If the scene `follows`, it is left at the frame that the simulation is at."""
+        try:
+            yield
             self.frame += 1
         except OrganCutError:
             self._forget_unmoved()
             raise
         finally:
-            if scene.frame_current != self.frame or scene.frame_subframe:
+            if follows and (scene.frame_current != self.frame or scene.frame_subframe):
                 scene.frame_set(self.frame)
 
-    def _show(self, scene: Scene) -> None:
+    def _take_back(self, scene: Scene) -> Shapes:
+        """End the frame that was begun in the background. A timeline that has been moved meanwhile stays there."""
+        ahead, self._ahead = cast(Errand[Shapes], self._ahead), None
+        ahead.wait()
+        for linked in self.organs.values():
+            linked.lend(None)
+        with self._passing(scene, scene.frame_current == self.frame):
+            return ahead.result()
+
+    def _solve(self, cues: list[Cue], duration: float) -> Shapes:
+        """This does not touch Blender."""
+        self._step_through(cues, duration)
+        with self._watch(MESH):
+            return self._shapes()
+
+    def _shapes(self) -> Shapes:
+        return {uid: linked.copy.shape() for uid, linked in self.organs.items()}
+
+    def _show(self, scene: Scene, shapes: Shapes) -> None:
         for uid, obj in organs_in(scene).items():
-            self.organs[uid].show(obj, scene, cast(int, self.start_frame))
+            if uid in shapes:
+                self.organs[uid].show(obj, shapes[uid], scene, cast(int, self.start_frame))
         results.after_advance(scene, self._enlist(), self.shown(scene)[1])
 
     def _forget_unmoved(self) -> None:
@@ -187,52 +252,39 @@ class Playback:
         self._poses.pop(obj.session_uid, None)
         return LinkedOrgan(obj, scene, recipe)
 
-    def _step_through(self, scene: Scene, frame: int) -> None:
-        poses = self._read_poses(scene)
-        before = {uid: self._poses.get(uid, pose) for uid, pose in poses.items()}
-        # What was moved by hand since the last frame is not there yet: it catches up evenly during this one.
-        lags = {uid: before[uid] - pose for uid, pose in poses.items() if pose.shape == before[uid].shape}
-        duration, steps = 1 / frames_per_second(scene), steps_per_frame(scene)
-        self.converged, self.is_settled = True, False
-        for step in range(1, steps + 1):
-            self._switch_tools(scene, before)
-            scene.frame_set(frame + step // steps, subframe=step % steps / steps)
-            poses = self._read_poses(scene)
-            for uid, lag in lags.items():
-                if lag.shape == poses[uid].shape:  # A modifier may give an obstacle other vertices.
-                    poses[uid] = poses[uid] + lag * (1 - step / steps)
-            simulation = self._pose(scene, poses)
-            simulation.step(duration / steps)
+    def _step_through(self, cues: list[Cue], duration: float) -> None:
+        converged, dt = True, duration / (len(cues) - 1)
+        self.is_settled = False
+        for start, end in pairwise(cues):
+            with self._watch(SCENE):
+                simulation = self._pose(start, end)
+            simulation.step(dt)
             self._watch.add(simulation.stopwatch)
             for linked in self.organs.values():
                 linked.has_moved = True
             self._note_forces()
-            self._poses = before = poses
-            self.seconds += duration / steps
-            self.converged &= bool(simulation.report.converged)
+            self._poses = dict(end.poses)
+            self.seconds += dt
+            converged &= bool(simulation.report.converged)
+        self.converged = converged
         for linked in self.organs.values():
             linked.conditions.note_reactions()
-
-    def _switch_tools(self, scene: Scene, starts: Poses) -> None:
-        for uid, obj in tools_in(scene).items():
-            self.tools[uid].switch(obj, takes_part(obj, scene), starts[uid])
 
     def _note_forces(self) -> None:
         for linked in self.tools.values():
             linked.note_force()
 
-    def _pose(self, scene: Scene, poses: Poses) -> Simulation:
+    def _pose(self, start: Cue, end: Cue) -> Simulation:
         """The simulation, told where its holds, loads and tools go next."""
-        for uid, obj in organs_in(scene).items():
-            self.organs[uid].update(obj, poses[uid])
-        for uid, obj in tools_in(scene).items():
-            linked = self.tools[uid]
-            with naming(obj.name):
-                linked.move(poses[uid])
-            if linked.tool is not None:
-                linked.tool.name = obj.name
+        for uid, tool in start.tools.items():
+            self.tools[uid].switch(tool, start.poses[uid])
+        for uid, organ in end.organs.items():
+            self.organs[uid].update(organ, end.poses[uid])
+        for uid, tool in end.tools.items():
+            with naming(tool.name):
+                self.tools[uid].arrive(tool, end.poses[uid])
         simulation = self._enlist()
-        simulation.gravity = gravity_of(scene)
+        simulation.gravity = end.gravity
         return simulation
 
     def _enlist(self) -> Simulation:
@@ -246,9 +298,10 @@ class Playback:
     def _skip_to(self, scene: Scene, frame: int) -> None:
         """The timeline was scrubbed. A keyed tool must not cut straight across to its new place."""
         scene.frame_set(self.frame)
-        before = self._read_poses(scene)
+        prompter = Prompter(scene, self.organs, self.tools)
+        before = prompter.poses()
         scene.frame_set(frame)
-        for uid, pose in self._read_poses(scene).items():
+        for uid, pose in prompter.poses().items():
             if uid in self.tools and not np.array_equal(pose, before[uid]):
                 self._lift(uid)
         self.frame = frame
@@ -257,7 +310,3 @@ class Playback:
         if self.tools[uid].can_lift:
             self.tools[uid].lift()
             self._poses.pop(uid, None)
-
-    def _read_poses(self, scene: Scene) -> Poses:
-        poses = {uid: self.organs[uid].poses(obj, scene) for uid, obj in organs_in(scene).items()}
-        return poses | {uid: self.tools[uid].pose_of(obj, scene) for uid, obj in tools_in(scene).items()}

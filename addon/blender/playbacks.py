@@ -82,6 +82,8 @@ def unpark(scene: Scene, bake: str, frame: int) -> Playback | None:
 def reset(scene: Scene, frame: int | None = None) -> None:
     """Give every organ the artist's mesh back, and go to a frame, or else to where the simulation began."""
     playback = _playbacks.pop(scene.session_uid, None)
+    if playback is not None:
+        playback.wait()
     copies = swap.copies_in(scene)
     starts = [obj.data.organcut.start_frame for obj in copies]
     if playback is not None and playback.start_frame is not None:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Generator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
 
 from bpy.types import PropertyGroup, Scene
 
+from ..errors import OrganCutError
 from . import playbacks, quality
 from .meshes import swap
 from .roles import organs_in
@@ -17,6 +18,7 @@ from .units import frames_per_second
 
 if TYPE_CHECKING:
     from ..materials.law import Law
+    from .playback import Playback
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ Stages = Generator[Preparing | Running, None, str | None]
 Result = TypeVar("Result")
 
 _SECONDS_PER_STAGE = 0.3
+_LATE, _FRAMES_BEHIND = 0.4, 48  # A run counts as behind for so many frames, after one began that share of a frame late.
 # The laws whose kernels are loaded, each with whether it relaxes.
 _ready_laws: set[tuple[str, bool]] = set()
 
@@ -96,30 +99,55 @@ def paced(label: str, work: Generator[float, None, Result]) -> Generator[Prepari
                 due = time.perf_counter() + _SECONDS_PER_STAGE
 
 
-def run(scene: Scene, before_frame: Callable[[Scene], None] = lambda scene: None) -> Stages:
-    """A frame at a time, no faster than the scene's frame rate, for as long as its organs last."""
+def run(
+    scene: Scene,
+    before_frame: Callable[[Scene], None] = lambda scene: None,
+    goes_ahead: Callable[[bool], bool] = lambda is_behind: False,
+) -> Stages:
+    """A frame at a time, no faster than the scene's frame rate, for as long as its organs last.
+
+    goes_ahead: whether to solve the next frame while this one is drawn, given whether the run has lately been behind.
+    """
     yield from prepare(scene)
     playback = playbacks.playback_of(scene)
     playback.lift_tools()
     before_frame(scene)
     playback.advance(scene)
-    period = max(playback.frame_cost, 1 / frames_per_second(scene))
+    period, since_late = max(playback.frame_cost, 1 / frames_per_second(scene)), _FRAMES_BEHIND
     began = due = time.perf_counter()
-    while True:
-        due = max(due + 1 / frames_per_second(scene), began)
-        yield Running(1 / period, due)
-        objects = organs_in(scene)
-        if not playback.organs.keys() <= objects.keys():
-            return "Stopped, because an organ was removed"
-        if any(obj.mode != "OBJECT" for obj in objects.values()):
-            return "Stopped, because an organ is being edited"
-        yield from load_solver(scene)
-        now = time.perf_counter()
-        period += 0.2 * (now - began - period)
-        began = now
-        before_frame(scene)
-        playback = playbacks.playback_of(scene)
-        playback.advance(scene)
+    try:
+        while True:
+            due = max(due + 1 / frames_per_second(scene), began)
+            yield Running(1 / period, due)
+            if hindrance := _hindrance(scene, playback):
+                return hindrance
+            yield from load_solver(scene)
+            now = time.perf_counter()
+            since_late = 0 if (now - due) * frames_per_second(scene) > _LATE else since_late + 1
+            period += 0.2 * (now - began - period)
+            began = now
+            if not playback.is_ahead:
+                before_frame(scene)
+            playback = playbacks.playback_of(scene)
+            playback.advance(scene)
+            if goes_ahead(since_late < _FRAMES_BEHIND) and not _new_tissues(scene):
+                before_frame(scene)
+                playback.go_ahead(scene)
+    finally:
+        playback.wait()
+        # The next step meets a fault again, and reports it. A scene that has been deleted needs nothing.
+        with suppress(OrganCutError, ReferenceError):
+            if playback.is_ahead and playbacks.find(scene) is playback and not _hindrance(scene, playback):
+                playback.advance(scene)
+
+
+def _hindrance(scene: Scene, playback: Playback) -> str | None:
+    objects = organs_in(scene)
+    if not playback.organs.keys() <= objects.keys():
+        return "Stopped, because an organ was removed"
+    if any(obj.mode != "OBJECT" for obj in objects.values()):
+        return "Stopped, because an organ is being edited"
+    return None
 
 
 def prepare(scene: Scene) -> Stages:

@@ -53,7 +53,7 @@ def tool_warnings(obj: Object, scene: Scene) -> list[str]:
     if is_floor(obj):
         return [warning for organ in organs_in(scene).values() for warning in floor_warnings(organ, scene)]
     playback = playbacks.find(scene)
-    cell = min((linked.organ.element_size for linked in playback.organs.values()), default=0) if playback else 0
+    cell = min((linked.facts.element_size for linked in playback.organs.values()), default=0) if playback else 0
     ball = 2 * obj.organcut.tip_radius * obj.matrix_world.median_scale * metres_per_unit(scene)
     if obj.organcut.role == "PROBE" and ball < cell:
         return [f"The ball is smaller than a cell ({cell * 1e3:,.1f} mm), so its force reads high. Use more Elements."]

@@ -116,6 +116,7 @@ class Encounter:
     ) -> None:
         self._group, self._touchers, self._parts, self._patience = group, touchers, parts, patience
         self._ranges = group.ranges
+        self._size = group.element_size
         self._watch, self._team = watch, team_for(len(group.nodes))
         with watch(CONTACT):
             for toucher in touchers:
@@ -201,7 +202,7 @@ class Encounter:
 
     def _depth(self, contacts: Records, displacement: Floats) -> float:
         """Measure the contacts. Returns the greatest depth, in elements."""
-        return measure(contacts, displacement) / self._group.element_size
+        return measure(contacts, displacement) / self._size
 
     def _has_drifted(self, shape: _Shape) -> bool:
         # Contacts that keep changing are held ever longer, so that the solve can end.
@@ -223,8 +224,8 @@ class Encounter:
                 if isinstance(engaged.part, Tie)
             ]
         self._searched, self._searches = shape, self._searches + 1
-        inherit(found, self._latest, self._memory, self._group.element_size)
-        springs = steadiers(found, displacement, self._group.element_size)
+        inherit(found, self._latest, self._memory, self._size)
+        springs = steadiers(found, displacement, self._size)
         if self._depth(found, displacement) < CLEAR:
             self._clear, self._way = shape, self._way._replace(clear=self._way.last)
             for one, other in self._pairs():

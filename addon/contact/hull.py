@@ -8,10 +8,10 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from ..errors import OrganCutError
+from ..geometry.morton import morton_codes
 from ..geometry.solid import edges_of, solid_of
 from ..geometry.surface import Surface
 from .figure import Figure
-from .tree import codes_by_place
 
 BENT = math.cos(math.radians(5))  # faces that meet at a greater angle make an edge that can press into tissue
 MOST_POINTS = 20_000
@@ -31,7 +31,7 @@ class Hull:
                 faces, self.is_closed = solid.triangles, True
         except OrganCutError:  # it is flat
             pass
-        order = np.argsort(codes_by_place(surface.vertices[faces].mean(axis=1)), kind="stable")
+        order = np.argsort(morton_codes(surface.vertices[faces].mean(axis=1)), kind="stable")
         self.quads = np.ascontiguousarray(faces[order][:, [0, 1, 2, 2]])
         self.figure: Figure | None = None  # the latest, which serves again while the obstacle stands still
         self._vertices, self._edges = surface.vertices.copy(), _bent_edges(surface.vertices, faces)
@@ -56,7 +56,7 @@ class Hull:
             cells = np.floor((tails[edges] + shares * (heads - tails)[edges]) / spacing)
             kept = np.unique(cells @ (1.0, 1e5 + 0.3, 1e10 + 0.7), return_index=True)[1]
             if len(kept) <= MOST_POINTS:
-                kept = kept[np.argsort(codes_by_place(cells[kept]), kind="stable")]
+                kept = kept[np.argsort(morton_codes(cells[kept]), kind="stable")]
                 return self._edges[edges[kept]], shares[kept]
             spacing *= 1.1 * math.sqrt(len(kept) / MOST_POINTS)
 

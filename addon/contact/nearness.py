@@ -50,10 +50,10 @@ class Nearness:
     def hits(
         self, a: Figure, b: Figure, editions: tuple[Edition, Edition], slack: float, size: float, drift: float, team: Team
     ) -> Records:
-        """As `hits_between`, to within a movement of `drift` metres on each side."""
+        """As `hits_between`, to within a movement of `drift` metres on each side. A new hit is found by half the slack."""
         kept, sides = self._kept, (_Side(editions[0], a.after), _Side(editions[1], b.after))
         if kept is None or not (_is_still(kept.sides[0], sides[0], drift) and _is_still(kept.sides[1], sides[1], drift)):
-            recall = _recalled(kept, a, b, editions, 2 * (1 - STILL) * drift)
+            recall = _recalled(kept, a, b, editions, (slack / 2, 2 * (1 - STILL) * drift))
             kept = _Found(sides, hits_between(a, b, a is b, slack, size, team, recall), recall.margins)
         self._latest = kept
         return kept.hits
@@ -67,9 +67,9 @@ def _is_still(then: _Side, now: _Side, drift: float) -> bool:
     return then.edition is now.edition and farthest_move(then.places, now.places) <= STILL * drift
 
 
-def _recalled(kept: _Found | None, a: Figure, b: Figure, editions: tuple[Edition, Edition], margin: float) -> Recall:
+def _recalled(kept: _Found | None, a: Figure, b: Figure, editions: tuple[Edition, Edition], allowances: tuple[float, float]) -> Recall:
     count = len(a.after)
-    recall = Recall(margin, np.full(count, -1.0), np.full(count, -1), NO_HITS, np.zeros(count), np.zeros(len(b.tree.leaves)))
+    recall = Recall(allowances, np.full(count, -1.0), np.full(count, -1), NO_HITS, np.zeros(count), np.zeros(len(b.tree.leaves)))
     if kept is None:
         return recall
     ours, theirs = kept.sides

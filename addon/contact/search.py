@@ -30,7 +30,8 @@ _ANY_WAY = -10.0  # in the place of OPPOSED
 class Recall(NamedTuple):
     """What an earlier search found for the vertices, (v,), and how far things have moved since. Lengths are in m."""
 
-    margin: float  # by which a vertex and what is near it may move, together, before it is searched again
+    # By how much a vertex and what is near it may move, together, before it is searched again: with no hit, and with one.
+    allowances: tuple[float, float]
     margins: Floats  # what each has left of that; negative if it must be searched. The search brings them up to date.
     slots: Indices  # of each one's hit, or -1
     hits: Records
@@ -38,7 +39,7 @@ class Recall(NamedTuple):
     leaf_strides: Floats  # the most that anything in each leaf of the other figure has moved
 
 
-NO_RECALL = Recall(0.0, np.zeros(0), np.zeros(0, np.int64), NO_HITS, np.zeros(0), np.zeros(0))
+NO_RECALL = Recall((0.0, 0.0), np.zeros(0), np.zeros(0, np.int64), NO_HITS, np.zeros(0), np.zeros(0))
 
 
 class Search(NamedTuple):
@@ -142,7 +143,10 @@ def _search_pack(a: Figure, b: Figure, search: Search, part: int, first: int, hi
             continue
         listed, travel = _list_quads(a, i, b, search, leaves, numbers, search.lengths[part])
         if listed:
+            earlier = count
             count = _follow(a, i, b, search, numbers[:listed], search.lengths[part, 2 * WIDTH :], travel, hits, count)
+            if len(recall.margins) and count > earlier:
+                recall.margins[i] = recall.allowances[1]
     return count
 
 
@@ -152,7 +156,7 @@ def _still_holds(recall: Recall, i: int, theirs: float) -> bool:
     if recall.slots[i] >= 0:
         theirs = max(theirs, recall.leaf_strides[recall.hits[recall.slots[i]].quad // WIDTH])
     left = recall.margins[i] - recall.strides[i] - theirs
-    recall.margins[i] = left if left >= 0 else recall.margin
+    recall.margins[i] = left if left >= 0 else recall.allowances[0]
     return bool(left >= 0)
 
 

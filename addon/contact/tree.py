@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Vector
-from ..geometry.vectors import bounds_of, row, scale, sub
-from ..kernels.compiled import arithmetic, kernel, leaf
+from ..geometry.morton import MORTON_BITS, morton_code
+from ..kernels.compiled import arithmetic, leaf
 from ..kernels.formulas import Block, Layout, Quads, criterion, formula, lowest_bit
 from ..kernels.lanes import Lanes, higher, lane, like, load, lower, store, three_of
 from ..kernels.packs import WIDTH, larger, smaller
@@ -64,31 +64,11 @@ def tree_over(quads: Indices, before: Floats, after: Floats, team: Team) -> Tree
 
 
 @leaf
-def _spaced(bits: int) -> int:
-    """With two zeros after each of ten bits."""
-    bits = (bits | bits << 16) & 0x030000FF
-    bits = (bits | bits << 8) & 0x0300F00F
-    bits = (bits | bits << 4) & 0x030C30C3
-    return (bits | bits << 2) & 0x09249249
-
-
-@leaf
 def code_of(point: Vector, normal: Vector, low: Vector, high: Vector) -> int:
     """The side that something faces, and then its place on a Morton curve through a box."""
-    x, y, z = scale(sub(point, low), 1023 / (max(sub(high, low)) + 1e-300))
-    place = _spaced(int(x) & 1023) | _spaced(int(y) & 1023) << 1 | _spaced(int(z) & 1023) << 2
     x, y, z = normal
     side = (x > 0) + 0 if abs(x) >= max(abs(y), abs(z)) else (y > 0) + 2 if abs(y) >= abs(z) else (z > 0) + 4
-    return side << 30 | place
-
-
-@kernel
-def codes_by_place(points: Floats) -> Indices:
-    """For what may be met from any side."""
-    codes, (low, high) = np.empty(len(points), np.int64), bounds_of(points)
-    for k in range(len(points)):
-        codes[k] = code_of(row(points, k), (0.0, 0.0, 0.0), low, high)
-    return codes
+    return side << MORTON_BITS | morton_code(point, low, high)
 
 
 @leaf

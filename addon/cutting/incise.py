@@ -80,7 +80,9 @@ def elements_met(motion: Motion, passage: Passage) -> Flags:
         bits[node] = whereabouts(passage, row(motion.before, node), row(motion.after, node), passage.reopening)
     met, elements = np.empty(len(motion.elements), np.bool_), motion.elements
     for e in range(len(met)):
-        combined = bits[elements[e, 0]] | bits[elements[e, 1]] | bits[elements[e, 2]] | bits[elements[e, 3]]
+        combined = 0
+        for corner in range(4):
+            combined |= bits[np.uint64(elements[e, corner])]
         met[e] = may_be_met(combined, combined >= NEAR)
     return met
 
@@ -124,6 +126,8 @@ def incise(t: Tissue, motion: Motion, passage: Passage, met: Flags, changed: Fla
         pending -= 1
         cell, stage = jobs[pending] >> 3, jobs[pending] & 7
         first = t.counts[CELLS]
+        if not _is_near(t, motion, passage, cell):
+            continue
         t, stage = _divide(t, motion, passage, cell, stage, mark)
         if stage < 0:
             continue
@@ -157,6 +161,22 @@ def incise(t: Tissue, motion: Motion, passage: Passage, met: Flags, changed: Fla
                 embedded or abs(_distances(t, motion, passage, t.halves[half].cell, vertex)[END]) <= passage.tolerance
             )
     return t, count, embedded
+
+
+@leaf
+def _is_near(t: Tissue, motion: Motion, passage: Passage, cell: int) -> bool:
+    """Whether the blade may so much as touch a cell. Most that share an element with it lie behind it."""
+    bits, mark = 0, take(t.counts, MARKS)
+    for half in chain(t.halves, t.cells[cell].half):
+        for use in chain(t.uses, t.faces[half >> 1].use):
+            vertex = ends(t, use)[0]
+            if t.vertices[vertex].mark != mark:
+                t.vertices[vertex].mark = mark
+                before, after = track(t, motion, cell, vertex)
+                bits |= whereabouts(passage, before, after, _side_tolerance(t, passage, vertex))
+        if may_be_met(bits, bits >= NEAR):
+            return True
+    return False
 
 
 @inner

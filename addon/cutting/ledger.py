@@ -13,10 +13,11 @@ from ..arrays import Flags, Indices
 from ..geometry.lists import with_room
 from ..geometry.solid import Solid
 from ..kernels.borrowing import borrowed
+from ..kernels.chains import chain
 from ..kernels.compiled import inner, kernel, leaf
 from ..lattice.copies import cells_in
 from ..lattice.lattice import Lattice
-from ..lattice.tissue import FACES, GONE, SKIN, VERTICES, WOUND, Tissue, ends
+from ..lattice.tissue import CELLS, FACES, GONE, SKIN, USES, VERTICES, WOUND, Tissue, ends
 from .lips import CELL, LOWEST, RANK, RANK_BITS, SIGHTING, VERTEX, sight_lips
 from .scraps import FACE_MASK, skin_triangles, wound_triangles
 
@@ -30,6 +31,13 @@ class Entries(NamedTuple):
     touched: Flags  # for each of the solid's triangles, whether it has a lip or has lost a part
 
 
+class _Known(NamedTuple):
+    """Of the tissue, when the entries were made."""
+
+    counts: Indices
+    wounds: Flags  # for each face
+
+
 class Ledger:
     def __init__(self, solid: Solid, lattice: Lattice) -> None:
         self._solid, self._lattice, self._shown = solid, lattice, solid.sources >= 0
@@ -39,10 +47,14 @@ class Ledger:
         lattice, solid = self._lattice, self._solid
         if self._burn_count != lattice.burn_count:
             self._entries, self._revision = _no_entries(lattice.tissue, len(solid.triangles)), -1
+            self._known = _Known(np.zeros_like(lattice.tissue.counts), np.zeros(0, bool))
         changed, old = lattice.stamps > self._revision, self._entries
         t, touched = lattice.tissue, np.zeros(len(solid.triangles), bool)
         vertices, faces = np.zeros(t.counts[VERTICES], bool), np.zeros(t.counts[FACES], bool)
-        _find_changes(t, changed, old, vertices, faces, touched)
+        known, self._known = self._known, _Known(t.counts.copy(), np.zeros(len(faces), bool))
+        _find_changes(t, changed, old, known, vertices, faces, touched)
+        self._known.wounds[: len(known.wounds)] = known.wounds
+        self._known.wounds[faces] = True
         touched &= self._shown
         scraps = np.sort(_scraps_of(t, touched))
         table = _sight_more(t, old.wounds, scraps, vertices, faces)
@@ -94,12 +106,26 @@ def _choose_vertices(t: Tissue, face: int, vertices: Flags) -> None:
         vertices[vertex] |= t.vertices[vertex].on_wound != 0
 
 
+@leaf
+def _has_changed(t: Tissue, cell: int, known: _Known) -> bool:
+    has_changed = cell >= known.counts[CELLS]
+    for half in chain(t.halves, t.cells[cell].half):
+        face = t.faces[half >> 1]
+        if half >> 1 >= len(known.wounds) or (face.kind == WOUND and not known.wounds[half >> 1]):
+            return True
+        for use in chain(t.uses, face.use):
+            has_changed |= use >= known.counts[USES]
+    return has_changed
+
+
 @kernel
-def _find_changes(t: Tissue, changed: Flags, old: Entries, vertices: Flags, faces: Flags, touched: Flags) -> None:
-    """Mark the wound vertices of the changed elements, the wounds at those, and the solid's triangles to be redone."""
-    t, old = borrowed(t), borrowed(old)
+def _find_changes(
+    t: Tissue, changed: Flags, old: Entries, known: _Known, vertices: Flags, faces: Flags, touched: Flags
+) -> None:
+    """Mark the wound vertices of the changed cells, the wounds at those, and the solid's triangles to be redone."""
+    t, old, known = borrowed(t), borrowed(old), borrowed(known)
     for cell in cells_in(t, changed):
-        half = t.cells[cell].half
+        half = t.cells[cell].half if _has_changed(t, cell, known) else -1
         while half >= 0:
             face, half = half >> 1, t.halves[half].next
             _choose_vertices(t, face, vertices)

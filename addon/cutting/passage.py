@@ -18,15 +18,17 @@ from ..kernels.compiled import inner, leaf
 # to the side of the edge as it passes; and to its side at the start and at the end.
 START, END, POINT, HEEL, SIDE, SIDE_AT_START, SIDE_AT_END = range(7)
 RIGHT, LEFT, NEAR = 64, 128, 256  # bits of `whereabouts`: the blade may pass a point on either side, or through it
+Seen = tuple[float, float, float, float]
 Distances = tuple[float, float, float, float, float, float, float]
 
 
 class Passage(NamedTuple):
-    """Each array is (2, 3): at the start, and at the end."""
+    """Each array has two rows: at the start, and at the end."""
 
     points: Floats  # one end of the edge, in m
     edges: Floats  # from there to the other end, in m
     sideways: Floats  # unit normals of the edge, across its motion
+    axes: Floats  # (2, 4, 3) unit vectors ahead, along the edge and to its side; and its length, three times
     tolerance: float  # in m: a smaller distance counts as zero
     reopening: float  # in m: the same for the side of a point on an earlier wound, which is not shaved again
     turn: float  # of the blade's frame, in radians
@@ -35,13 +37,25 @@ class Passage(NamedTuple):
 
 
 @leaf
-def in_blade_frame(passage: Passage, before: Vector, after: Vector, moment: float) -> tuple[float, float, float, float]:
+def in_blade_frame(passage: Passage, before: Vector, after: Vector, moment: float) -> Seen:
     """A moving point's distances ahead of the edge, past its point, short of its heel, and to its side."""
     offset = sub(mix(before, after, moment), mix(row(passage.points, 0), row(passage.points, 1), moment))
     edge = mix(row(passage.edges, 0), row(passage.edges, 1), moment)
     along = unit(edge)
     ahead = unit(cross(mix(row(passage.sideways, 0), row(passage.sideways, 1), moment), along))
     return dot(offset, ahead), dot(offset, along), norm(edge) - dot(offset, along), dot(offset, cross(along, ahead))
+
+
+@leaf
+def _at_ends(passage: Passage, before: Vector, after: Vector) -> tuple[Seen, Seen]:
+    """As `in_blade_frame` at the moments 0 and 1."""
+    return _seen(passage.axes[0], sub(before, row(passage.points, 0))), _seen(passage.axes[1], sub(after, row(passage.points, 1)))
+
+
+@leaf
+def _seen(axes: Floats, offset: Vector) -> Seen:
+    along = dot(offset, row(axes, 1))
+    return dot(offset, row(axes, 0)), along, axes[3, 0] - along, dot(offset, row(axes, 2))
 
 
 @leaf
@@ -56,7 +70,7 @@ def distances(passage: Passage, before: Vector, after: Vector, slack: float) -> 
 
     slack: how near the blade the point must be to count as on it.
     """
-    first, last = in_blade_frame(passage, before, after, 0.0), in_blade_frame(passage, before, after, 1.0)
+    first, last = _at_ends(passage, before, after)
     at_start, at_end = _is_at_start(passage, first[0], first[3], slack), abs(last[0]) <= passage.tolerance
     if at_start and at_end:
         # The point stayed in the plane, so the blade met it only if it went from one side to the other.
@@ -78,12 +92,12 @@ def distances(passage: Passage, before: Vector, after: Vector, slack: float) -> 
     return 0.0 if at_start else first[0], last[0], passing[1], passing[2], passing[3], first[3], last[3]
 
 
-@inner
+@leaf
 def whereabouts(passage: Passage, before: Vector, after: Vector, slack: float) -> int:
     """Bits that say on which sides of the passage's bounds a point may lie. Combine them with `|`."""
-    first, last = in_blade_frame(passage, before, after, 0.0), in_blade_frame(passage, before, after, 1.0)
+    first, last = _at_ends(passage, before, after)
     # Seen from a blade that turns, the point's path is not quite straight.
-    bulge = passage.turn * norm((last[0] - first[0], last[1] - first[1], last[3] - first[3]))
+    bulge = passage.turn * norm((last[0] - first[0], last[1] - first[1], last[3] - first[3])) if passage.turn else 0.0
     left, right, tolerance = min(first[3], last[3]) - bulge, max(first[3], last[3]) + bulge, passage.tolerance
     start = 0.0 if _is_at_start(passage, first[0], first[3], slack) else first[0]
     return (

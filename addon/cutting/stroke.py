@@ -83,13 +83,13 @@ class Stroke:
 
     def _passage(self, edge: Floats, positions: Floats) -> Passage | None:
         """None if the edge has no length, or only slides along itself."""
-        size, frames = self._lattice.element_size, np.empty((3, 2, 3))
+        size, frames, axes = self._lattice.element_size, np.empty((3, 2, 3)), np.empty((2, 4, 3))
         moves, tolerance = movements(self._edge, edge, self._positions, positions, size)[0], TOLERANCE * size
-        self._ahead, turn, veers = lay_passage(self._edge, edge, moves, self._ahead, tolerance, frames)
+        self._ahead, turn, veers = lay_passage(self._edge, edge, moves, self._ahead, tolerance, frames, axes)
         if math.isnan(turn):
             return None
         splinters = 0.0 if is_at_rest(positions, self._lattice.nodes, tolerance) else size  # at rest, every cut is exact
-        return Passage(frames[0], frames[1], frames[2], tolerance, REOPENING * size, turn, veers, splinters)
+        return Passage(frames[0], frames[1], frames[2], axes, tolerance, REOPENING * size, turn, veers, splinters)
 
 
 def _moments(before: Floats, after: Floats, start: float, end: float) -> Iterator[float]:

@@ -88,10 +88,11 @@ def _course(moves: Floats, along: Vector, least: float) -> Vector:
 
 @kernel
 def lay_passage(
-    before: Floats, after: Floats, moves: Floats, previous: Vector, tolerance: float, frames: Floats
+    before: Floats, after: Floats, moves: Floats, previous: Vector, tolerance: float, frames: Floats, axes: Floats
 ) -> tuple[Vector, float, bool]:
-    """Fill in a Passage's points, edges and sideways, (3, 2, 3). previous: the normal at which the last ended, or zero.
+    """Fill in a Passage's points, edges and sideways, (3, 2, 3), and its axes.
 
+    previous: the normal at which the last passage ended, or zero.
     Returns that normal for this one, its turn, and whether it veers. The turn is NaN if the edge has no length, or
     only slides along itself.
     """
@@ -112,6 +113,9 @@ def lay_passage(
         set_row(frames[0], end, point)
         set_row(frames[1], end, edge)
         set_row(frames[2], end, sideways[end])
+        forward = unit(cross(sideways[end], unit(edge)))
+        for k, axis in enumerate((forward, unit(edge), cross(unit(edge), forward), (norm(edge), norm(edge), norm(edge)))):
+            set_row(axes[end], k, axis)
     return _exact_unit(cross(sideways[1], last_edge)), _angle(first_edge, last_edge) + _angle(*sideways), veers
 
 

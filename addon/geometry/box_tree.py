@@ -9,8 +9,9 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Vector
 from ..kernels.compiled import kernel, leaf
+from .morton import morton_codes
 from .triangles import nearest_on_triangle
-from .vectors import ZERO, dot, row, set_row, sub, upper
+from .vectors import HIGHEST, LOWEST, ZERO, dot, lower, row, set_row, sub, upper
 
 STACK_SIZE = 128
 
@@ -25,28 +26,45 @@ class BoxTree(NamedTuple):
 
 def box_tree(low: Floats, high: Floats) -> BoxTree:
     """A tree over boxes given by their corners, each (n, 3), ordered along a Morton curve."""
-    centres = (low + high) / 2
-    cells = ((centres - centres.min(axis=0)) * (1023 / (np.ptp(centres, axis=0).max() or 1))).astype(np.int64)
-    codes = sum((((cells >> bit) & 1) @ (1, 2, 4)) << (3 * bit) for bit in range(10))
-    items = np.argsort(codes, kind="stable")
-    width = 1 << (len(items) - 1).bit_length()
-    tree = BoxTree(np.full((2 * width, 3), np.inf), np.full((2 * width, 3), -np.inf), items)
-    tree.low[width : width + len(items)], tree.high[width : width + len(items)] = low[items], high[items]
-    while width > 1:
-        tree.low[width // 2 : width] = tree.low[width : 2 * width].reshape(-1, 2, 3).min(axis=1)
-        tree.high[width // 2 : width] = tree.high[width : 2 * width].reshape(-1, 2, 3).max(axis=1)
-        width //= 2
-    return tree
+    items = np.argsort(morton_codes((low + high) / 2), kind="stable")
+    return BoxTree(*_bound(np.ascontiguousarray(low), np.ascontiguousarray(high), items), items)
 
 
 def tree_of(corners: Floats) -> BoxTree:
     """A tree over segments, triangles or tetrahedra, given by their corners (n, c, 3)."""
-    return box_tree(corners.min(axis=1), corners.max(axis=1))
+    return box_tree(*_boxes(np.ascontiguousarray(corners, np.float64)))
+
+
+@kernel
+def _boxes(corners: Floats) -> tuple[Floats, Floats]:
+    lows, highs = np.empty((len(corners), 3)), np.empty((len(corners), 3))
+    for k in range(len(corners)):
+        low, high = HIGHEST, LOWEST
+        for corner in range(corners.shape[1]):
+            low, high = lower(low, row(corners[k], corner)), upper(high, row(corners[k], corner))
+        set_row(lows, k, low)
+        set_row(highs, k, high)
+    return lows, highs
+
+
+@kernel
+def _bound(low: Floats, high: Floats, items: Indices) -> tuple[Floats, Floats]:
+    width = 1
+    while width < len(items):
+        width *= 2
+    lows, highs = np.empty((2 * width, 3)), np.empty((2 * width, 3))
+    for k in range(width):
+        set_row(lows, width + k, row(low, items[k]) if k < len(items) else HIGHEST)
+        set_row(highs, width + k, row(high, items[k]) if k < len(items) else LOWEST)
+    for node in range(width - 1, 0, -1):
+        set_row(lows, node, lower(row(lows, 2 * node), row(lows, 2 * node + 1)))
+        set_row(highs, node, upper(row(highs, 2 * node), row(highs, 2 * node + 1)))
+    return lows, highs
 
 
 @leaf
-def _gap(tree: BoxTree, node: int, p: Vector) -> float:
-    """Its square."""
+def squared_gap(tree: BoxTree, node: int, p: Vector) -> float:
+    """From a point to the box of a node."""
     gap = upper(ZERO, upper(sub(row(tree.low, np.uint64(node)), p), sub(p, row(tree.high, np.uint64(node)))))
     return dot(gap, gap)
 
@@ -61,12 +79,12 @@ def next_near(tree: BoxTree, stack: Indices, depth: int, p: Vector, reach: float
     while depth > 0:
         depth -= 1
         node = stack[depth]
-        gap = _gap(tree, node, p)
+        gap = squared_gap(tree, node, p)
         if gap > reach * reach or gap == math.inf:
             continue
         if node >= leaves:
             return tree.items[node - leaves], depth
-        nearer = 2 * node + (_gap(tree, 2 * node + 1, p) < _gap(tree, 2 * node, p))
+        nearer = 2 * node + (squared_gap(tree, 2 * node + 1, p) < squared_gap(tree, 2 * node, p))
         stack[depth], stack[depth + 1] = nearer ^ 1, nearer
         depth += 2
     return -1, 0
@@ -85,6 +103,9 @@ def nearest_faces(
     for i in range(len(points)):
         p, best, depth = row(points, i), reach, 1
         stack[0], found[i] = 1, -1
+        if i and found[i - 1] >= 0:  # Points that follow each other often lie together, so this rules much out.
+            a, b, c = faces[found[i - 1], 0], faces[found[i - 1], 1], faces[found[i - 1], 2]
+            best = min(best, 1.0001 * nearest_on_triangle(p, row(vertices, a), row(vertices, b), row(vertices, c))[0] + 1e-100)
         while depth > 0:
             f, depth = next_near(tree, stack, depth, p, best)
             if f >= 0:

@@ -124,3 +124,9 @@ def grouped(owners: Indices, count: int) -> tuple[Indices, Indices]:
             starts[owners[i]] -= 1
             members[starts[owners[i]]] = i
     return members, starts
+
+
+@kernel
+def in_order(numbers: Indices) -> Indices:
+    """As a stable `np.argsort`, for numbers from 0 to about their count."""
+    return grouped(numbers, numbers.max() + 1 if len(numbers) else 0)[0]

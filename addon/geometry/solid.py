@@ -11,6 +11,8 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Flags, Floats, Indices
 from ..errors import OrganCutError
+from ..kernels.compiled import kernel
+from .lists import grouped, in_order
 from .surface import Surface
 from .triangles import winding_numbers
 
@@ -86,7 +88,7 @@ def solid_of(surface: Surface) -> Solid:
 
 def _is_convex(corners: Floats, normals: Floats, edges: Indices, size: float) -> bool:
     """Of a closed shell: whether it folds the same way at every edge."""
-    first, second = np.argsort(edges, kind="stable").reshape(-1, 2).T
+    first, second = in_order(edges).reshape(-1, 2).T
     across = corners[second // 3, (second + 2) % 3] - corners[first // 3, first % 3]
     heights = np.einsum("ij,ij->i", across, normals[first // 3])
     noise = 10 * SEAM_WIDTH * size * np.linalg.norm(normals, axis=1)[first // 3]
@@ -108,10 +110,27 @@ def _flat() -> FlatError:
 
 def edges_of(faces: Indices) -> tuple[Indices, Indices, Indices]:
     """The edge that leaves each corner (3m,), how often each edge is used, and each corner's direction on it, ±1."""
-    tails, heads = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
-    keys = np.minimum(tails, heads) * (faces.max() + 1) + np.maximum(tails, heads)
-    _, edges, uses = np.unique(keys, return_inverse=True, return_counts=True)
-    return edges, uses, np.sign(heads - tails)
+    return _edges_of(np.ascontiguousarray(faces, np.int64), int(faces.max()) + 1)
+
+
+@kernel
+def _edges_of(faces: Indices, vertices: int) -> tuple[Indices, Indices, Indices]:
+    """Edges are in the order of their lower vertices, and then of their higher ones."""
+    lowers, uppers = np.empty(faces.size, np.int64), np.empty(faces.size, np.int64)
+    directions = np.empty(faces.size, np.int64)
+    for corner in range(faces.size):
+        tail, head = faces[corner // 3, corner % 3], faces[corner // 3, (corner + 1) % 3]
+        lowers[corner], uppers[corner], directions[corner] = min(tail, head), max(tail, head), int(head > tail) - int(head < tail)
+    by_upper = grouped(uppers, vertices)[0]
+    edges, uses, count, last = np.empty(faces.size, np.int64), np.zeros(faces.size, np.int64), 0, (-1, -1)
+    for k in range(faces.size):
+        edges[k] = lowers[by_upper[k]]
+    for k in grouped(edges, vertices)[0]:
+        corner = by_upper[k]
+        count += (lowers[corner], uppers[corner]) != last
+        edges[corner], last = count - 1, (lowers[corner], uppers[corner])
+        uses[count - 1] += 1
+    return edges, uses[:count], directions
 
 
 def _turn(faces: Indices, turned: Flags) -> Indices:
@@ -136,7 +155,7 @@ def _against_neighbours(faces: Indices, areas: Floats) -> Flags:
     """The faces to turn so that neighbours agree. In each patch the greater area stays as it is."""
     edges, uses, directions = edges_of(faces)
     shared = np.flatnonzero(uses[edges] == 2)
-    first, second = shared[np.argsort(edges[shared], kind="stable")].reshape(-1, 2).T
+    first, second = shared[in_order(edges[shared])].reshape(-1, 2).T
     clash = directions[first] == directions[second]
     count = len(faces)
     if not clash.any():

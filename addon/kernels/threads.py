@@ -24,7 +24,7 @@ from .pool import MOST_THREADS, Pool
 Team = tuple[int, int]  # the address of the pool, or 0; and the number of threads
 ALONE = (0, 1)
 SLICES = 24  # of a loop's range. A sum is taken for each, and those in one order, whichever thread has it.
-LEAST_NODES = 100  # times the square of the count of threads: their ranges of nodes have borders to share
+LEAST_NODES = 350  # times the square of the count of threads: their ranges of nodes have borders to share
 
 _COUNTS = [count for count in range(MOST_THREADS, 0, -1) if SLICES % count == 0]
 _WORKER = ir.FunctionType(ir.VoidType(), [WORD, WORD])  # of the address of the arguments, and a part

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..arrays import Floats, Indices, Vector
-from ..geometry.box_tree import STACK_SIZE, BoxTree, next_near, tree_of
+from ..arrays import Flags, Floats, Indices, Vector
+from ..geometry.box_tree import STACK_SIZE, BoxTree, next_near, squared_gap, tree_of
 from ..geometry.lists import filled, with_room
 from ..geometry.triangles import along_segment
 from ..geometry.vectors import ZERO, add, cross, dot, mix, norm, row, scale, set_row, sub, unit
@@ -35,6 +36,7 @@ class Workshop(NamedTuple):
     first_links: Indices  # of each node
     links: Indices  # rows of (an element that has or had the node, the next link)
     first_cells: Indices  # of each element
+    changed: Flags  # for each element
     counts: Indices
 
 
@@ -52,13 +54,14 @@ def refine_near(lattice: Lattice, lines: Floats, smallest: float | Floats, reach
     nodes, elements = len(lattice.nodes), len(lattice.elements)
     room = most_added + SPARE
     shop = Workshop(
-        np.pad(lattice.nodes, ((0, room), (0, 0))),
+        _with_room(lattice.nodes, room),
         np.empty((nodes + room, 2), np.int64),
-        np.pad(lattice.elements, ((0, room), (0, 0))),
+        _with_room(lattice.elements, room),
         np.arange(elements + room),
         np.full(nodes + room, -1),
-        np.empty((4 * elements + 12 * room, 2), np.int64),
+        np.empty((4 * elements + 12 * room, 2), np.int32),
         np.full(elements + room, -1),
+        np.zeros(elements + room, bool),
         np.array([nodes, elements, 0]),
     )
     tree = tree_of(lines)
@@ -67,13 +70,19 @@ def refine_near(lattice: Lattice, lines: Floats, smallest: float | Floats, reach
     lattice.tissue = _refine(lattice.tissue, shop, tree, ends, widths, reach, lattice.element_size)
     if shop.counts[NODES] == nodes:
         return
-    changed = np.ones(shop.counts[ELEMENTS], bool)
-    changed[:elements] = (shop.elements[:elements] != lattice.elements).any(axis=1)
+    changed = shop.changed[: shop.counts[ELEMENTS]]
+    changed[elements:] = True
     lattice.nodes = shop.nodes[: shop.counts[NODES]].copy()
     lattice.node_parents = np.vstack([lattice.node_parents, shop.node_parents[nodes : shop.counts[NODES]]])
     lattice.elements = shop.elements[:elements]
     lattice.add_elements(shop.ancestors[elements : len(changed)], shop.elements[elements : len(changed)])
     lattice.rejoin(changed)
+
+
+def _with_room(rows: NDArray[Any], room: int) -> NDArray[Any]:
+    longer = np.empty((len(rows) + room, rows.shape[1]), rows.dtype)
+    longer[: len(rows)] = rows
+    return longer
 
 
 def refine_evenly(lattice: Lattice, rounds: int) -> None:
@@ -105,12 +114,14 @@ def _refine(
         for element in range(shop.counts[ELEMENTS]):
             if done[element]:
                 continue
-            centre, width = _centre_and_width(shop, element)
-            fine = width <= smallest[shop.ancestors[element]]
-            if fine or not _is_near(tree, stack, ends, centre, reach * (width / size) ** GRADING):
+            centre, cube = _centre_and_cube(shop, element)
+            # No power is taken for those that are far from all lines.
+            is_far = squared_gap(tree, 1, centre) > (reach * max(1.0, cube / size**3)) ** 2
+            done[element] = is_far or cube <= smallest[shop.ancestors[element]] ** 3
+            if done[element] or not _is_near(tree, stack, ends, centre, reach * (cube / size**3) ** (GRADING / 3)):
                 done[element] = 1
                 continue
-            while _centre_and_width(shop, element)[1] == width:
+            while _centre_and_cube(shop, element)[1] == cube:
                 if _is_full(shop):
                     return t
                 a, b, count = _terminal_edge(shop, element, around)
@@ -157,12 +168,13 @@ def _corner_of(shop: Workshop, element: int, node: int) -> int:
     return corner
 
 
-@inner
-def _centre_and_width(shop: Workshop, element: int) -> tuple[Vector, float]:
+@leaf
+def _centre_and_cube(shop: Workshop, element: int) -> tuple[Vector, float]:
+    """The latter is that of its width."""
     nodes, corners = shop.nodes, shop.elements
     a, b = row(nodes, corners[element, 0]), row(nodes, corners[element, 1])
     c, d = row(nodes, corners[element, 2]), row(nodes, corners[element, 3])
-    return scale(add(add(a, b), add(c, d)), 0.25), dot(sub(b, a), cross(sub(c, a), sub(d, a))) ** (1 / 3)
+    return scale(add(add(a, b), add(c, d)), 0.25), dot(sub(b, a), cross(sub(c, a), sub(d, a)))
 
 
 @inner
@@ -177,7 +189,7 @@ def _is_near(tree: BoxTree, stack: Indices, ends: Floats, point: Vector, reach: 
     return False
 
 
-@inner
+@leaf
 def _longest_edge(shop: Workshop, element: int) -> tuple[int, int]:
     """Ties go to the higher nodes, so that all edges have one order."""
     best = (-math.inf, 0, 0)
@@ -245,5 +257,6 @@ def _halve(
             shop.elements[twin, corner] = middle if node == a else node
             _link(shop, shop.elements[twin, corner], twin)
     shop.elements[element, _corner_of(shop, element, dropped)] = middle
+    shop.changed[element] = True
     _link(shop, middle, element)
     return t, next_cells

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats, Indices, Vector
-from ..geometry.lists import counting, filled, join, root
+from ..geometry.lists import counting, filled, join, root, with_room
 from ..geometry.triangles import turns_around
 from ..geometry.vectors import ZERO, add, cross, dot, norm, scale, sub, unit
 from ..kernels.chains import chain
@@ -28,7 +28,6 @@ from .tissue import (
     halves_of,
     new_face,
     new_use,
-    outline,
     place,
     put_half,
     reserve,
@@ -38,6 +37,7 @@ from .tissue import (
 )
 
 NEGATIVE, POSITIVE, BOTH = 1, 2, 3
+_LEVEL = 4  # beside those, in a face's sides: it has a vertex with no sign
 
 
 @leaf
@@ -56,6 +56,16 @@ def sides_of(t: Tissue, face: int) -> int:
         sign = t.vertices[ends(t, use)[0]].sign
         sides |= (sign < 0) * NEGATIVE + (sign > 0) * POSITIVE
         use = t.uses[use].next
+    return sides
+
+
+@leaf
+def _note_sides(t: Tissue, face: int) -> int:
+    sides = 0
+    for use in chain(t.uses, t.faces[face].use):
+        sign = t.vertices[np.uint64(ends(t, np.uint64(use))[0])].sign
+        sides |= (sign < 0) * NEGATIVE + (sign > 0) * POSITIVE + (sign == 0) * _LEVEL
+    t.faces[face].sides = sides
     return sides
 
 
@@ -106,14 +116,18 @@ def split_cell(t: Tissue, cell: int, rising: Vector) -> int:
 
     The cell must have vertices of both signs. `rising` is the direction in which they rise, roughly.
     """
+    known = t.counts[FACES]
     for half in chain(t.halves, t.cells[cell].half):
-        if sides_of(t, half >> 1) == BOTH:
+        if _note_sides(t, half >> 1) & BOTH == BOTH:
             split_face(t, half >> 1, rising)
+            _note_sides(t, half >> 1)
+    for face in range(known, t.counts[FACES]):
+        _note_sides(t, face)
     halves = chain(t.halves, t.cells[cell].half)
     positive = sibling_cell(t, cell)
     t.cells[cell].half = -1
     for half in halves:
-        sides = sides_of(t, half >> 1)
+        sides = t.faces[half >> 1].sides & BOTH
         if sides == 0:
             sides = _side_of_level_face(t, half, cell, positive, rising)
         put_half(t, half, positive if sides == POSITIVE else cell)
@@ -155,10 +169,12 @@ def _close(t: Tissue, cell: int, positive: int) -> None:
     first = t.counts[FACES]
     for counted in (False, True):
         for half in chain(t.halves, first_half):
-            use = t.faces[half >> 1].use
+            use = t.faces[half >> 1].use if t.faces[half >> 1].sides & _LEVEL else -1
             while use >= 0:
                 edge = t.edges[t.uses[use].edge]
-                if not counted:
+                if t.vertices[edge.a].sign != 0 or t.vertices[edge.b].sign != 0:
+                    pass
+                elif not counted:
                     if edge.mark != mark:
                         edge.mark, edge.slot = mark, 0
                     edge.slot += 1 if t.uses[use].forward != half & 1 else -1
@@ -263,12 +279,29 @@ def _host(t: Tissue, halves: Indices, parts: Indices, volumes: Floats, cavity: i
 
 
 @inner
+def _sign_by_plane(t: Tissue, cell: int, origin: Vector, normal: Vector, tolerance: float) -> tuple[int, Indices]:
+    """Set the values of a cell's vertices. Returns their sides, and the edges that meet the plane."""
+    edges, count, sides, mark = np.empty(64, np.int64), 0, 0, take(t.counts, MARKS)
+    for half in chain(t.halves, t.cells[cell].half):
+        for use in chain(t.uses, t.faces[half >> 1].use):
+            index = np.uint32(t.uses[np.uint64(use)].edge)
+            edge = t.edges[index]
+            if edge.mark == mark:
+                continue
+            a, b, edge.mark = np.uint32(edge.a), np.uint32(edge.b), mark
+            sides |= set_value(t, a, dot(sub(place(t, a), origin), normal), tolerance)
+            sides |= set_value(t, b, dot(sub(place(t, b), origin), normal), tolerance)
+            if t.vertices[a].sign * t.vertices[b].sign <= 0:
+                if count == len(edges):
+                    edges = with_room(edges, count + 1)
+                edges[count], count = index, count + 1
+    return sides, edges[:count]
+
+
+@inner
 def split_by_plane(t: Tissue, cell: int, origin: Vector, normal: Vector, tolerance: float) -> tuple[Tissue, int, int]:
     """Returns the tissue, the cell behind the plane and the cell before it. Either may be -1."""
-    vertices, edges = outline(t, cell)
-    sides = 0
-    for vertex in vertices:
-        sides |= set_value(t, vertex, dot(sub(place(t, vertex), origin), normal), tolerance)
+    sides, edges = _sign_by_plane(t, cell, origin, normal, tolerance)
     if sides != BOTH:
         return (t, -1, cell) if sides == POSITIVE else (t, cell, -1)
     t = make_room(t, edges)

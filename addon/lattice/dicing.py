@@ -11,16 +11,19 @@ from ..geometry.vectors import unit
 from ..kernels.borrowing import borrowed
 from ..kernels.compiled import kernel, leaf
 from .cell_split import separate_parts, split_by_plane
-from .grid import DIAGONAL_PLANES, PER_CUBE, Grid
-from .tissue import CELLS, Tissue, reserve, tissue_of
+from .grid import DIAGONAL_PLANES, Grid
+from .tissue import CELLS, Tissue, tissue_of, with_pools
 
 ON_PLANE = 1e-5  # of a cube: nearer than this, single-precision coordinates were meant to lie on the plane
 LOW, HIGH, STAGE, SIDES, CELL, JOB = 0, 3, 6, 7, 8, 9  # the columns of a job, and their number
+_POOLS = ((6, 2), (9, 5), (18, 14), (6, 3), (6, 0))  # for each element and each triangle: see `with_pools`
 
 
 def dice(solid: Solid, grid: Grid, expected: int) -> tuple[Tissue, Indices, Indices]:
     """The diced tissue, and for each cell its cube (k, 3) and its sides of the diagonal planes (k,)."""
-    t = reserve(tissue_of(solid), PER_CUBE * expected + 2 * len(solid.triangles))
+    # About what the elements and the triangles come to, with some to spare for the first cuts.
+    rooms = [expected * each + len(solid.triangles) * crossed for each, crossed in _POOLS]
+    t = with_pools(tissue_of(solid), (rooms[0], rooms[1], rooms[2], rooms[3], rooms[4]))
     t, places = _dice(t, grid.origin, grid.spacing, grid.shape, DIAGONAL_PLANES, ON_PLANE * grid.spacing.min())
     places = places[: 4 * t.counts[CELLS]].reshape(-1, 4)
     return t, places[:, :3], places[:, 3]

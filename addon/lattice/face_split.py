@@ -9,7 +9,8 @@ import numpy as np
 from ..arrays import Indices, Vector
 from ..geometry.lists import counting, filled, join, order_of, root
 from ..geometry.vectors import cross, dot, mix, plane_axes, sub
-from ..kernels.compiled import inner
+from ..kernels.chains import chain
+from ..kernels.compiled import inner, leaf
 from .tissue import (
     MARKS,
     Tissue,
@@ -32,6 +33,8 @@ def split_face(t: Tissue, face: int, rising: Vector) -> None:
 
     `rising` is the direction in which the signs rise, roughly.
     """
+    if _split_simply(t, face):
+        return
     uses = uses_of(t, face)
     across = cross(rising, area_vector(t, face))  # an edge that runs this way has the positive side on its left
     positive = sibling_face(t, face)
@@ -70,6 +73,29 @@ def split_face(t: Tissue, face: int, rising: Vector) -> None:
         separate_regions(t, positive)
 
 
+@leaf
+def _split_simply(t: Tissue, face: int) -> bool:
+    """As `split_face`, with no lists, if the face is a single small loop that has two vertices without a sign."""
+    count, stop, start, crossings = 0, -1, -1, 0
+    for use in chain(t.uses, t.faces[face].use):
+        tail, head = ends(t, use)
+        before, after = t.vertices[tail].sign, t.vertices[head].sign
+        count, crossings = count + 1, crossings + (before == 0)
+        stop = head if before < 0 and after == 0 else stop
+        start = tail if before == 0 and after < 0 else start
+    if count > 6 or crossings != 2 or min(stop, start) < 0 or stop == start:
+        return False
+    uses, positive = chain(t.uses, t.faces[face].use), sibling_face(t, face)
+    t.faces[face].use = -1
+    for use in uses:
+        tail, head = ends(t, use)
+        put_use(t, use, positive if t.vertices[tail].sign + t.vertices[head].sign > 0 else face)
+    chord = new_edge(t, stop, start)
+    new_use(t, chord, 1, face)
+    new_use(t, chord, 0, positive)
+    return True
+
+
 @inner
 def _sort_along(t: Tissue, vertices: Indices, count: int, direction: Vector) -> None:
     keys, before = np.empty(count), np.empty(count, np.int64)
@@ -83,6 +109,11 @@ def _sort_along(t: Tissue, vertices: Indices, count: int, direction: Vector) -> 
 @inner
 def separate_regions(t: Tissue, face: int) -> None:
     """Give each connected region of a face, with its holes, a face of its own."""
+    count = 0
+    for _ in chain(t.uses, t.faces[face].use):
+        count += 1
+    if count < 6:  # too few for two loops
+        return
     uses = uses_of(t, face)
     loops, mark = counting(len(uses)), take(t.counts, MARKS)
     for i in range(len(uses)):

@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Records, Vector
-from ..geometry.lists import grown
-from ..geometry.solid import Solid
+from ..geometry.lists import grown, in_order
+from ..geometry.solid import Solid, edges_of
 from ..geometry.vectors import ZERO, add, cross, mix, scale, sub
 from ..kernels.compiled import inner, kernel, leaf, wide
 
@@ -35,7 +35,8 @@ def _record(reals: str, integers: str) -> np.dtype[np.void]:
 VERTEX = _record("x y z value", "sign mark slot cell on_wound")  # cell: any one that has the vertex
 EDGE = _record("", "a b use mark slot")
 USE = _record("", "edge forward face next around")  # next: in the face; around: on the edge
-FACE = _record("", "use kind source shell parent")  # source: the solid's triangle; parent: what it was split from
+# source: the solid's triangle; parent: what it was split from; sides: scratch
+FACE = _record("", "use kind source shell parent sides")
 HALF = _record("", "cell next")
 CELL = _record("", "half element mixed mark slot")  # mixed: holds shells that overlap or touch, and so stay together
 
@@ -55,10 +56,8 @@ class Tissue(NamedTuple):
 def tissue_of(solid: Solid) -> Tissue:
     """A whole solid as one cell."""
     tails, heads = solid.triangles.ravel(), np.roll(solid.triangles, -1, axis=1).ravel()
-    keys, edge_of = np.unique(
-        np.minimum(tails, heads) * len(solid.points) + np.maximum(tails, heads), return_inverse=True
-    )
-    counts = np.array([len(solid.points), len(keys), len(tails), len(solid.triangles), 1, 0])
+    edge_of, edge_uses, _ = edges_of(solid.triangles)
+    counts = np.array([len(solid.points), len(edge_uses), len(tails), len(solid.triangles), 1, 0])
     t = Tissue(
         np.zeros(counts[VERTICES], VERTEX),
         np.zeros(counts[EDGES], EDGE),
@@ -70,11 +69,11 @@ def tissue_of(solid: Solid) -> Tissue:
     )
     t.vertices["x"], t.vertices["y"], t.vertices["z"] = solid.points.T
     t.vertices["cell"] = -1
-    t.edges["a"], t.edges["b"] = np.divmod(keys, len(solid.points))
+    t.edges["a"][edge_of], t.edges["b"][edge_of] = np.minimum(tails, heads), np.maximum(tails, heads)
     uses = np.arange(len(tails))
     t.uses["edge"], t.uses["forward"], t.uses["face"] = edge_of, tails < heads, uses // 3
     t.uses["next"] = np.where(uses % 3 == 2, -1, uses + 1)
-    by_edge = np.argsort(edge_of, kind="stable")
+    by_edge = in_order(edge_of)
     same = np.diff(edge_of[by_edge], append=-1) == 0
     t.uses["around"][by_edge] = np.where(same, np.roll(by_edge, -1), -1)
     t.edges["use"] = by_edge[~np.roll(same, 1)]
@@ -89,6 +88,16 @@ def places_of(t: Tissue, vertices: Indices | slice) -> Floats:
     """Rest positions, (k, 3)."""
     chosen = t.vertices[vertices]
     return np.stack([chosen["x"], chosen["y"], chosen["z"]], axis=1)
+
+
+def with_pools(t: Tissue, rooms: tuple[int, int, int, int, int]) -> Tissue:
+    """With room for so many more vertices, edges, uses, faces and cells. NumPy's large arrays are the quicker to fill."""
+    vertices, edges, uses, faces, cells = rooms
+    pools = []
+    for pool, room in zip(t[:-1], (vertices, edges, uses, faces, 2 * faces, cells), strict=True):
+        pools.append(np.empty(len(pool) + room, pool.dtype))
+        pools[-1].view(np.uint8)[: pool.nbytes] = pool.view(np.uint8)
+    return Tissue(*pools, counts=t.counts)
 
 
 @kernel
@@ -186,7 +195,7 @@ def new_face(t: Tissue, kind: int, shell: int, behind: int, before: int) -> int:
     return index
 
 
-@inner
+@leaf
 def sibling_face(t: Tissue, face: int) -> int:
     """An empty face that is otherwise like `face`, to take a part of it."""
     old = t.faces[face]
@@ -210,7 +219,7 @@ def slide(t: Tissue, vertex: int, a: int, b: int, share: float) -> None:
     v.x, v.y, v.z = mix(place(t, a), place(t, b), share)
 
 
-@inner
+@leaf
 def split_edge(t: Tissue, edge: int, share: float) -> int:
     """Add a vertex with sign 0 to an edge, in every face that uses it, and return it."""
     vertex = take(t.counts, VERTICES)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..arrays import Floats
 from ..errors import OrganCutError
@@ -32,7 +33,7 @@ class Viscoelastic(Law):
             )
         self._keep(gammas=gammas, taus=taus)
 
-    @property
+    @cached_property
     def relaxation(self) -> tuple[tuple[float, float], ...]:
         return tuple(zip(numbers(self.gammas, "gammas", 6), numbers(self.taus, "taus", 6), strict=True))
 

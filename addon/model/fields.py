@@ -9,9 +9,10 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from ..checks import positive
-from ..materials.kinematics import SMALL_VOLUME, strains_of
+from ..kernels.compiled import kernel
 from ..solver.body import SHARES, Body
 from ..solver.history import NOW, recall
+from ..solver.readings import cauchy_values
 from ..solver.smoothing import smoothed
 
 STRESS, STRAIN, VOLUME = slice(0, 9), slice(9, 18), 18  # the channels that are smoothed
@@ -71,7 +72,7 @@ class Gauge:
         if SHARES in lattice.attributes:  # a material too thin to have been sampled in an element is not in it
             shares = lattice.attributes[SHARES][elements]
             materials = np.where(shares[np.arange(len(shares)), materials] > 0, materials, shares.argmax(axis=1))
-        values = np.einsum("kc,kcj->kj", weights, self._nodal[materials[:, None], lattice.elements[elements]])
+        values = _blended(self._nodal, np.ascontiguousarray(materials, np.int64), lattice.elements, elements, weights)
         displacement = lattice.interpolate(self._body.state.displacement, elements, weights)
         return Fields(
             displacement,
@@ -90,14 +91,18 @@ class Gauge:
         self._seen, self._inner_forces, nodal = present, np.zeros_like(lattice.nodes), []
         for part in body.newton.materials:
             part.evaluate(body.state.displacement, self._inner_forces, np.zeros((3, len(lattice.nodes))))
-            gradients, stresses = part.examine(body.state.displacement)
-            small = part.law.small_strain
-            strains = strains_of(gradients, small)
-            swellings = np.einsum("kii->k", strains) if small else np.linalg.det(gradients) - 1
-            if not small:
-                stresses = (
-                    np.einsum("kia,kja->kij", stresses, gradients) / (1 + swellings).clip(SMALL_VOLUME)[:, None, None]
-                )
-            values = np.column_stack([stresses.reshape(-1, 9), strains.reshape(-1, 9), swellings])
+            values = cauchy_values(part.read(body.state.displacement), len(part.members), part.law.small_strain)
             nodal.append(smoothed(part.mesh, lattice.nodes, part.centres, values))
         self._nodal = np.stack(nodal)
+
+
+@kernel
+def _blended(nodal: Floats, materials: Indices, corners: Indices, elements: Indices, weights: Floats) -> Floats:
+    """From each material's values at the nodes, (materials, n, c), to those at points, (k, c)."""
+    values = np.zeros((len(elements), nodal.shape[2]))
+    for k in range(len(elements)):
+        for corner in range(4):
+            known, weight = nodal[materials[k], corners[elements[k], corner]], weights[k, corner]
+            for channel in range(len(known)):
+                values[k, channel] += weight * known[channel]
+    return values

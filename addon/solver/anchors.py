@@ -8,6 +8,7 @@ from ..arrays import Floats, Indices
 from ..geometry.vectors import add_to_row
 from ..kernels.compiled import arithmetic
 from ..kernels.lanes import lane, lanes, like, sum_of, three_of
+from .pattern import Pattern, block_of
 
 FIRMNESS = 5000.0  # how many times stiffer than an element a hold is
 # Held faces that pass through elements would, if as firm, hold those elements whole, and stiffen the organ.
@@ -45,11 +46,11 @@ def pull(anchor: Anchor, elements: Indices, displacement: Floats, gradient: Floa
 
 
 @arithmetic
-def add_stiffness(anchor: Anchor, blocks: Indices, stiffness: Floats) -> None:
-    """To that of a Matrix. blocks: see Discretization."""
+def add_stiffness(anchor: Anchor, pattern: Pattern, elements: Indices, stiffness: Floats) -> None:
+    """To that of a Matrix."""
     for k in range(len(anchor.elements)):
         for i in range(4):
             for j in range(4):
-                block = blocks[anchor.elements[k], i, j]
+                block = block_of(pattern, elements, anchor.elements[k], i, j)
                 for axis in range(3):
                     stiffness[block, axis, axis] += anchor.stiffness[k, i, j] * anchor.axes[axis]

@@ -24,13 +24,14 @@ from .discretization import NO_WEIGHT, Discretization
 from .forces import respond_in, with_tension
 from .matrix import Matrix
 from .memory import FORGOTTEN, Memory, add_memory_stiffness
-from .packing import EDGE_ENDS, SHARES, SLOPES, Bench, Packs, deform, nodes_of, reaches, stretch, tense
+from .packing import SHARES, SLOPES, Bench, Packs, deform, nodes_of, reaches, stretch, tense
+from .pattern import EDGE_ENDS
 
 
 class EdgeSums(NamedTuple):
     """In the precision of the matrix."""
 
-    edges: Indices  # (blocks,) see Discretization
+    edges: Indices  # (blocks,) see Pattern
     sums: Floats  # (edges, 4, 4)
     quads: Floats  # (MOST_THREADS, 24, WIDTH, 4) those of one pack
 
@@ -45,10 +46,10 @@ class Stiffening(NamedTuple):
 
 
 def edge_sums_for(mesh: Discretization, packs: Packs, precision: Any) -> EdgeSums:
-    sums = rows_of_four(((len(mesh.columns) - len(mesh.nodes)) // 2, 4), precision)
+    sums = rows_of_four((len(mesh.pattern.blocks), 4), precision)
     if len(packs.nodes) < np.count_nonzero(mesh.node_weights > NO_WEIGHT):
         sums.fill(0)  # The edges at other nodes are read, but never written.
-    return EdgeSums(mesh.edges, sums, rows_of_four((MOST_THREADS, 4 * len(EDGE_ENDS), WIDTH), precision))
+    return EdgeSums(mesh.pattern.edges, sums, rows_of_four((MOST_THREADS, 4 * len(EDGE_ENDS), WIDTH), precision))
 
 
 @arithmetic

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Floats, Indices
+from ..kernels.threads import team_for
 from ..lattice.dust import Dust, dust_of
 from ..lattice.lattice import Lattice
 from ..materials.law import Law
@@ -131,7 +132,7 @@ class Body:
 
     def _solver(self, laws: Sequence[Law]) -> tuple[Newton, Floats]:
         lattice = self.lattice
-        mesh, masses = discretize(lattice, self.mixed(self.densities))
+        mesh, masses = discretize(lattice, self.mixed(self.densities), team_for(len(lattice.nodes)))
         materials = [_material(lattice, mesh, index, law) for index, law in enumerate(laws)]
         space = partial(coarse_space, mesh, lattice.element_size)
         return Newton(mesh, materials, space, lattice.element_size), masses

@@ -118,7 +118,7 @@ def _step(
     calmer = (in_flight(guess, lambda: ends_of(contacts)) for guess in (coasting, state.displacement))
     start = _lowest(newton, problem, newton.evaluate(problem, boldest, contacts), calmer)
     start = start.touching(touch.follow(contacts, start.displacement))
-    if start.held_energy > start.energy / 2:  # A hold has moved, and all the strain that it makes is yet to be found.
+    if _is_jolted(start):
         end, report = newton.minimize(problem, start, JOLTED)
     else:
         end, report = newton.minimize(problem, start, FORCING, leeway)
@@ -127,6 +127,11 @@ def _step(
         end, report = uncrumple(group, problem, *untangle(group, problem, end, report))
     displacement = placed(end)
     return end, displacement, report, displacement if end is moved else placed(moved)
+
+
+def _is_jolted(point: Point) -> bool:
+    """Whether a hold has moved, and the strain that it makes is yet to be found. Pre-stress can store less than none."""
+    return point.held_energy > point.energy - point.held_energy - point.stored_energy + abs(point.stored_energy)
 
 
 def _allowed(point: Point, motion: float, hindered: float) -> float:

@@ -14,6 +14,7 @@ from ..kernels.compiled import arithmetic
 from ..materials.tensors import row_of, times
 from .anchors import Anchor
 from .discretization import Discretization, columns_of
+from .pattern import block_of
 
 
 class Pressure(NamedTuple):
@@ -74,7 +75,7 @@ def add_pressure_stiffness(pressure: Pressure, mesh: Discretization, displacemen
             for q in range(4):
                 one = cross(row_of(pressure.pushes, k, p), row_of(mesh.slopes, e, q))
                 other = cross(row_of(pressure.pushes, k, q), row_of(mesh.slopes, e, p))
-                axis, block = times(f, scale(sub(one, other), 0.5)), mesh.blocks[e, p, q]
+                axis, block = times(f, scale(sub(one, other), 0.5)), block_of(mesh.pattern, mesh.elements, e, p, q)
                 for i in range(3):
                     j, m = (i + 1) % 3, (i + 2) % 3
                     stiffness[block, i, j] -= axis[m]

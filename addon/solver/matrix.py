@@ -32,12 +32,12 @@ class Matrix(NamedTuple):
 
 def empty_matrix(mesh: Discretization, materials: int, precision: Any = np.float64) -> Matrix:
     """Its blocks are not initialized."""
-    blocks, nodes = len(mesh.columns), len(mesh.node_weights)
+    blocks, nodes = len(mesh.pattern.columns), len(mesh.node_weights)
     within = np.zeros((materials, nodes), bool)
     within[0] = True
     return Matrix(
-        mesh.starts,
-        mesh.columns,
+        mesh.pattern.starts,
+        mesh.pattern.columns,
         rows_of_four((blocks, 3), precision),
         rows_of_four((materials, blocks), precision),
         rows_of_four((materials - 1, blocks), precision),

@@ -189,7 +189,7 @@ class Newton:
                 part.assemble(matrix, index, point.displacement, terms[index], self._caution)
             add_inertia(matrix, problem.inertia, self._ridge, self._system.team)
             for anchor in problem.loading.anchors:
-                add_stiffness(anchor, self.mesh.blocks, matrix.stiffness)
+                add_stiffness(anchor, self.mesh.pattern, self.mesh.elements, matrix.stiffness)
             # Before tissue is stressed, no caution could make up for a pressure's own stiffness.
             for pressure in problem.loading.pressures if self._caution < 1 else ():
                 add_pressure_stiffness(pressure, self.mesh, point.displacement, matrix.stiffness)

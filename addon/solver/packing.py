@@ -20,6 +20,7 @@ from ..kernels.threads import SLICES, Team, share_of, span, together
 from ..materials.compiled_law import GRADIENT, TENSION, WORK_ROWS
 from ..materials.kinematics import EYE, transposed
 from .discretization import NO_WEIGHT, Discretization
+from .pattern import EDGE_ENDS, ascending, edge_of
 
 # The block that holds the shape of a pack's elements.
 _SHAPE = Layout()
@@ -27,8 +28,6 @@ SLOPES = _SHAPE.tensor(3, 3)  # the gradients of the shape functions of the last
 SHARES = _SHAPE.tensor(4)  # how the volume over which the material counts divides among the corners, in m³
 SHAPE_ROWS = _SHAPE.rows
 FIRST_SHARE = int(SHARES[0])
-
-EDGE_ENDS = ((0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3))
 
 
 class Packs(NamedTuple):
@@ -112,16 +111,6 @@ def _fill(
 
 
 @leaf
-def _ascending(elements: Indices, element: int) -> tuple[int, int, int, int]:
-    """An element's corners, in the order of their nodes."""
-    a, b = 4 * wide(elements[element, 0]), 4 * wide(elements[element, 1]) + 1
-    c, d = 4 * wide(elements[element, 2]) + 2, 4 * wide(elements[element, 3]) + 3
-    a, b, c, d = min(a, b), max(a, b), min(c, d), max(c, d)
-    a, b, c, d = min(a, c), min(b, d), max(a, c), max(b, d)
-    return a & 3, min(b, c) & 3, max(b, c) & 3, d & 3
-
-
-@leaf
 def _lay_out(part: int, parts: int, mesh: Discretization, members: Indices, shares: Floats, packs: Packs) -> None:
     """The corners are left with their numbers in the mesh."""
     first, end = share_of(len(packs.shapes), part, parts)
@@ -131,7 +120,7 @@ def _lay_out(part: int, parts: int, mesh: Discretization, members: Indices, shar
             member = min(WIDTH * pack + place, len(members) - 1)
             share = shares[member] if member == WIDTH * pack + place else 0.0
             element = packs.elements[pack, place] = np.uint32(members[member])
-            order = _ascending(mesh.elements, element)
+            order = ascending(mesh.elements, element)
             for corner in range(4):
                 packs.corners[pack, place, corner] = mesh.elements[element, order[corner]]
                 shape[FIRST_SHARE + corner, place] = share * mesh.shares[element, order[corner]]
@@ -139,8 +128,8 @@ def _lay_out(part: int, parts: int, mesh: Discretization, members: Indices, shar
                 for axis in range(3):
                     shape[3 * corner + axis, place] = mesh.slopes[element, order[corner + 1], axis]
             for side in range(len(EDGE_ENDS)):
-                block = mesh.blocks[element, order[EDGE_ENDS[side][0]], order[EDGE_ENDS[side][1]]]
-                packs.edges[pack, place, side] = mesh.edges[block]
+                one, other = EDGE_ENDS[side]
+                packs.edges[pack, place, side] = edge_of(mesh.pattern, element, order[one], order[other])
 
 
 @leaf

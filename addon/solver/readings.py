@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from functools import partial
 
+import numpy as np
+
 from ..arrays import Floats
-from ..kernels.compiled import arithmetic, leaf
+from ..kernels.compiled import arithmetic, kernel, leaf
 from ..kernels.formulas import Block, Layout, formula
 from ..kernels.lanes import like, load, sum_of
-from ..kernels.packs import WIDTH
+from ..kernels.packs import WIDTH, larger
 from ..kernels.threads import SLICES, Team, share_of, together
 from ..materials.compiled_law import ENERGY, GRADIENT, CompiledLaw
-from ..materials.kinematics import contracted, strains_of
+from ..materials.kinematics import SMALL_VOLUME, contracted, determinant, scaled, strains_of, trace, transposed
 from .forces import respond_in, with_tension
 from .memory import Memory
 from .packing import SHARES, Bench, Packs, deform, displace, stretch, tense
@@ -21,6 +23,7 @@ _READING = Layout()
 READ_GRADIENT = _READING.tensor(3, 3)
 READ_STRESS = _READING.tensor(3, 3)  # the first Piola-Kirchhoff stress, in Pa
 READING_ROWS = _READING.rows
+CAUCHY_CHANNELS = 19
 
 
 @formula
@@ -69,6 +72,33 @@ def _read_stresses(
         stretch(packs, pack, bench.tensions, memory.gain, work[0])
         _note_gradients((work[0], readings[pack]))
         _note_stresses((memory.gain, work[0], work[respond_in(law, memory, pack, work)], readings[pack]))
+
+
+def _write_cauchy(small_strain: bool, reading: Block, out: Block) -> None:
+    gradients, stresses = reading[READ_GRADIENT], reading[READ_STRESS]
+    strains = strains_of(gradients, small_strain)
+    swellings = trace(strains) if small_strain else determinant(gradients) - 1
+    if not small_strain:
+        stresses = scaled(1 / larger(1 + swellings, SMALL_VOLUME), stresses @ transposed(gradients))
+    out[np.arange(CAUCHY_CHANNELS)] = np.column_stack([stresses.reshape(-1, 9), strains.reshape(-1, 9), swellings])
+
+
+_cauchy_small, _cauchy_finite = formula(partial(_write_cauchy, True)), formula(partial(_write_cauchy, False))
+
+
+@kernel
+def cauchy_values(readings: Floats, count: int, small_strain: bool) -> Floats:
+    """For each of a count of elements, Cauchy's stress, the strain and the change of volume, side by side."""
+    values, block = np.empty((count, CAUCHY_CHANNELS)), np.empty((CAUCHY_CHANNELS, WIDTH))
+    for pack in range(len(readings)):
+        if small_strain:
+            _cauchy_small((readings[pack], block))
+        else:
+            _cauchy_finite((readings[pack], block))
+        for place in range(min(WIDTH, count - WIDTH * pack)):
+            for channel in range(CAUCHY_CHANNELS):
+                values[WIDTH * pack + place, channel] = block[channel, place]
+    return values
 
 
 def _note_straining(small_strain: bool, shape: Block, before: Block, after: Block) -> None:

@@ -41,20 +41,20 @@ def smoothed(mesh: Discretization, nodes: Floats, centres: Floats, values: Float
 @leaf
 def _fit(mesh: Discretization, node: int, place: Vector, middles: Floats, means: Floats, result: Floats) -> None:
     """A plane through the means of a node and its neighbours, by weighted least squares, read at `place`."""
-    first, end = mesh.starts[node], mesh.starts[node + 1]
+    first, end = mesh.pattern.starts[node], mesh.pattern.starts[node + 1]
     total, centre, spread = 0.0, ZERO, (ZERO, ZERO, ZERO)
     for block in range(first, end):
         weight = _weight(mesh, node, block)
-        total, centre = total + weight, add(centre, scale(row(middles, mesh.columns[block]), weight))
+        total, centre = total + weight, add(centre, scale(row(middles, mesh.pattern.columns[block]), weight))
     centre = scale(centre, 1 / total)
     for block in range(first, end):
-        offset = sub(row(middles, mesh.columns[block]), centre)
+        offset = sub(row(middles, mesh.pattern.columns[block]), centre)
         spread = blend(1.0, spread, _weight(mesh, node, block) / total, outer(offset, offset))
     trace = spread[0][0] + spread[1][1] + spread[2][2] + 1e-12 * dot(sub(place, centre), sub(place, centre)) + 1e-100
     x, y, z = blend(1 / trace, spread, RIDGE, IDENTITY)
     lever = scale(times((cross(y, z), cross(z, x), cross(x, y)), sub(place, centre)), 1 / (trace * dot(x, cross(y, z))))
     for block in range(first, end):
-        other = mesh.columns[block]
+        other = mesh.pattern.columns[block]
         weight = _weight(mesh, node, block) / total * (1 + dot(lever, sub(row(middles, other), centre)))
         for channel in range(means.shape[1]):
             result[node, channel] += weight * means[other, channel]
@@ -62,4 +62,4 @@ def _fit(mesh: Discretization, node: int, place: Vector, middles: Floats, means:
 
 @leaf
 def _weight(mesh: Discretization, node: int, block: int) -> float:
-    return mesh.node_weights[mesh.columns[block]] * (OWN_WEIGHT if mesh.columns[block] == node else 1.0)
+    return mesh.node_weights[mesh.pattern.columns[block]] * (OWN_WEIGHT if mesh.pattern.columns[block] == node else 1.0)

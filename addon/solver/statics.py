@@ -17,9 +17,10 @@ from .group import Group
 from .history import FOR_EVER
 from .leash import Leash
 from .loads import Loading
-from .newton import FORCING, JOLTED, Newton
+from .newton import FORCING, JOLTED
 from .problem import Point, Problem, Report
 from .recovery import is_tangled, untangle
+from .swivel import Swivel
 from .touch import Touch
 
 ACCURACY = 1e-8  # of the strain
@@ -27,6 +28,7 @@ IN_CONTACT = 1e-4  # the same where something touches, since contacts are found 
 ON_THE_WAY = 1e-2  # the same, for a load step that is not the last
 DRAG = 1e-7  # of the organ's stiffness: it keeps a piece that could drift or turn where it is
 MOST_ITERATIONS = 30
+SWIVELLED = 6  # iterations, after which a solve may be slow because a piece is free to turn
 MOST_LINEAR_ITERATIONS = 4000
 MOST_LOAD_STEPS = 150
 NEAR = 10.0  # tolerances: a load step in contact that ends this near is good enough to go on from
@@ -97,7 +99,7 @@ class _Path:
         rough = share < 1 or self._leash.is_taut or (done < 1 and pressed) or self._brake > 1
         stage = self._stage(share, ON_THE_WAY if rough else ACCURACY)
         first = self._first_guess(stage, contacts, share - done)
-        end, report = yield from _iterate(group.newton, stage, first, done, share - done)
+        end, report = yield from _iterate(group, stage, first, done, share - done)
         self._suspect = self._suspect or is_tangled(group, end.displacement)
         if self._suspect and share == 1 > done and math.isfinite(end.energy):
             end, report = untangle(group, stage, end, report)
@@ -185,10 +187,11 @@ def _share_moved(group: Group, move: Floats, whole_way: Floats) -> float:
 
 
 def _iterate(
-    newton: Newton, problem: Problem, point: Point, first: float, span: float
+    group: Group, problem: Problem, point: Point, first: float, span: float
 ) -> Generator[float, None, tuple[Point, Report]]:
     """`Newton.minimize`, an iteration at a time."""
-    single, total = replace(problem, most_iterations=1), Report()
+    newton, single, total = group.newton, replace(problem, most_iterations=1), Report()
+    swivel: Swivel | None = None
     for iteration in range(problem.most_iterations):
         if iteration < 4 or iteration % 4 == 0:  # the shape changes most at first
             newton.forget()
@@ -196,5 +199,8 @@ def _iterate(
         total = total.then(report)
         if report.converged or not math.isfinite(report.residual):
             break
+        if iteration >= SWIVELLED and len(point.contacts) == 0:
+            swivel = swivel or Swivel(group, problem)
+            point = swivel.turned_back(point)
         yield first + span * (1 - 0.8 ** (iteration + 1))
     return point, total

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
+import bpy
 from bpy.types import Scene
 
 from .. import stages
+from ..roles import organs_in
 from ..stages import Stages
 
 if TYPE_CHECKING:
@@ -25,7 +28,16 @@ def run(scene: Scene, record: bool = False) -> Stages:
 
     _driver = ours = Driver(scene, record)
     try:
-        return (yield from stages.run(scene, ours.before_frame))
+        return (yield from stages.run(scene, ours.before_frame, partial(_goes_ahead, scene, record)))
     finally:
         _driver = None
         ours.end()
+
+
+def _goes_ahead(scene: Scene, record: bool, is_behind: bool) -> bool:
+    """The tissue then answers the hand a frame later, which is worth it only in a run that can't keep up.
+
+    A recording keys each frame as it is shown, and a lattice is drawn from the simulation itself.
+    """
+    shows_lattice = any(obj.organcut.show_lattice for obj in organs_in(scene).values())
+    return is_behind and not (record or shows_lattice or bpy.app.background)

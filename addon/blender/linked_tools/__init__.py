@@ -5,12 +5,12 @@ from __future__ import annotations
 from bpy.types import Object
 
 from ..roles import check_version
-from .base import LinkedTool
+from .base import LinkedTool, ToolReading
 from .cutters import LinkedCautery, LinkedScalpel
 from .grounds import LinkedFloor, LinkedObstacle
 from .pressers import LinkedForceps, LinkedProbe, LinkedRetractor
 
-__all__ = ["LinkedTool", "link_tool"]
+__all__ = ["LinkedTool", "ToolReading", "link_tool"]
 
 _KINDS: dict[str, type[LinkedTool]] = {
     "SCALPEL": LinkedScalpel,

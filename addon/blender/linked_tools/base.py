@@ -3,14 +3,28 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 from bpy.types import Object, Scene
 
-from ...arrays import Floats
+from ...arrays import Floats, Indices
 from ...errors import OrganCutError
 from ...model.tool import Tool
 from ..placement import Placement
+from ..roles import takes_part
+
+
+class ToolReading(NamedTuple):
+    """An object's settings at one moment."""
+
+    name: str
+    is_on: bool
+    friction: float
+    resistance: bool
+    flat_pushes: bool
+    is_closed: bool
+    faces: Indices | None = None  # of an obstacle: the same array for as long as they stay the same
 
 
 class LinkedTool(ABC):
@@ -50,13 +64,24 @@ class LinkedTool(ABC):
     def pose_of(self, obj: Object, scene: Scene) -> Floats:
         """Where the object is now."""
 
+    def read(self, obj: Object, scene: Scene) -> ToolReading:
+        """Call after `pose_of`."""
+        own = obj.organcut
+        return ToolReading(obj.name, takes_part(obj, scene), own.friction, own.resistance, own.flat_pushes, own.is_closed)
+
     @abstractmethod
-    def switch(self, obj: Object, is_on: bool, pose: Floats) -> None:
-        """Begin a step, with the object's present settings. A tool that was lifted starts from `pose`."""
+    def switch(self, reading: ToolReading, pose: Floats) -> None:
+        """Begin a step. A tool that was lifted starts from `pose`."""
 
     @abstractmethod
     def move(self, pose: Floats) -> None:
         """Say where the step ends."""
+
+    def arrive(self, reading: ToolReading, pose: Floats) -> None:
+        """As `move`, with the settings at that end."""
+        self.move(pose)
+        if self.tool is not None:
+            self.tool.name = reading.name
 
     def lift(self) -> None:
         """Forget where the tool was, so that it does nothing on the way to its next place."""

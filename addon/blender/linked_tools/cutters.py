@@ -10,7 +10,7 @@ from ...errors import OrganCutError
 from ...model.cautery import Cautery
 from ...model.scalpel import Scalpel
 from ..placement import Placement
-from .base import LinkedTool, ball_pose
+from .base import LinkedTool, ToolReading, ball_pose
 
 
 class LinkedScalpel(LinkedTool):
@@ -30,12 +30,11 @@ class LinkedScalpel(LinkedTool):
         across, aside, _ = placement.linear.T
         return np.stack([point, heel, -settings.blade_width * across, settings.blade_thickness * aside])
 
-    def switch(self, obj: Object, is_on: bool, pose: Floats) -> None:
-        self.tool = (self.tool or Scalpel(pose[:2], back=pose[2])) if is_on else None
+    def switch(self, reading: ToolReading, pose: Floats) -> None:
+        self.tool = (self.tool or Scalpel(pose[:2], back=pose[2])) if reading.is_on else None
         if self.tool is not None:
-            settings = obj.organcut
-            self.tool.resistance, self.tool.friction = settings.resistance, settings.friction
-            self.tool.flat_pushes = settings.resistance or settings.flat_pushes
+            self.tool.resistance, self.tool.friction = reading.resistance, reading.friction
+            self.tool.flat_pushes = reading.resistance or reading.flat_pushes
 
     def move(self, pose: Floats) -> None:
         if self.tool is not None:
@@ -53,9 +52,9 @@ class LinkedCautery(LinkedTool):
     def pose_of(self, obj: Object, scene: Scene) -> Floats:
         return ball_pose(obj, scene)
 
-    def switch(self, obj: Object, is_on: bool, pose: Floats) -> None:
+    def switch(self, reading: ToolReading, pose: Floats) -> None:
         self.tool = self.tool or Cautery(pose[3], pose[:3])
-        self.tool.active = is_on
+        self.tool.active = reading.is_on
 
     def move(self, pose: Floats) -> None:
         if self.tool is None:

@@ -14,7 +14,7 @@ from ...model.obstacle import Obstacle
 from ..meshes.attributes import read_field, read_values
 from ..placement import Placement
 from ..roles import takes_part
-from .base import LinkedTool
+from .base import LinkedTool, ToolReading
 
 
 class LinkedFloor(LinkedTool):
@@ -25,15 +25,16 @@ class LinkedFloor(LinkedTool):
     def pose_of(self, obj: Object, scene: Scene) -> Floats:
         placement = Placement(obj, scene)
         x, y, z = placement.linear.T
-        normal = np.cross(x, y)
+        (a, b, c), (d, e, f) = x.tolist(), y.tolist()
+        normal = np.array([b * f - c * e, c * d - a * f, a * e - b * d])  # `np.cross` takes ten times as long
         if not normal.any():
             raise OrganCutError(f'"{obj.name}" is scaled to a line. Give its X and Y a scale other than zero.')
         return np.stack([placement.origin, normal / np.linalg.norm(normal) * (-1 if normal @ z < 0 else 1)])
 
-    def switch(self, obj: Object, is_on: bool, pose: Floats) -> None:
-        self.tool = (self.tool or Floor(_height(pose), normal=pose[1])) if is_on else None
+    def switch(self, reading: ToolReading, pose: Floats) -> None:
+        self.tool = (self.tool or Floor(_height(pose), normal=pose[1])) if reading.is_on else None
         if self.tool is not None:
-            self.tool.friction = obj.organcut.friction
+            self.tool.friction = reading.friction
 
     def move(self, pose: Floats) -> None:
         if self.tool is not None and pose[1].any():  # Half way through being turned over, it faces nowhere.
@@ -48,6 +49,7 @@ class LinkedObstacle(LinkedTool):
     def __init__(self) -> None:
         self._corners: Indices = np.empty(0, np.int32)
         self._triangles: Indices = np.empty((0, 3), np.int32)
+        self._faces: Indices | None = None  # those that the steps have come to
         self._is_on, self._friction, self._start = False, 0.0, np.empty((0, 3))
 
     def pose_of(self, obj: Object, scene: Scene) -> Floats:
@@ -61,18 +63,29 @@ class LinkedObstacle(LinkedTool):
         corners = read_values(mesh, ".corner_vert").ravel()
         if not np.array_equal(corners, self._corners):
             self._corners, self._triangles = corners, read_field(mesh.loop_triangles, "vertices", np.int32, 3)
-            self.tool, self._start = None, np.empty((0, 3))
         return Placement(obj, scene).to_world(vertices)
 
-    def switch(self, obj: Object, is_on: bool, pose: Floats) -> None:
-        self._is_on, self._friction, self._start = is_on, obj.organcut.friction, pose
+    def switch(self, reading: ToolReading, pose: Floats) -> None:
+        self._take(reading.faces)
+        self._is_on, self._friction, self._start = reading.is_on, reading.friction, pose
+
+    def read(self, obj: Object, scene: Scene) -> ToolReading:
+        return super().read(obj, scene)._replace(faces=self._triangles)
+
+    def arrive(self, reading: ToolReading, pose: Floats) -> None:
+        self._take(reading.faces)
+        super().arrive(reading, pose)
+
+    def _take(self, faces: Indices | None) -> None:
+        if faces is not self._faces:
+            self.tool, self._faces, self._start = None, faces, np.empty((0, 3))
 
     def move(self, pose: Floats) -> None:
-        if not self._is_on or not len(pose):
+        if not self._is_on or not len(pose) or self._faces is None:
             self.tool = None
             return
         if self.tool is None or self.tool.vertices.shape != pose.shape:
-            self.tool = Obstacle(Surface(self._start if self._start.shape == pose.shape else pose, self._triangles))
+            self.tool = Obstacle(Surface(self._start if self._start.shape == pose.shape else pose, self._faces))
         self.tool.vertices, self.tool.friction = pose, self._friction
 
 

@@ -10,7 +10,7 @@ from ...model.forceps import Forceps
 from ...model.probe import Probe
 from ...model.retractor import Retractor
 from ..placement import rotation_in
-from .base import LinkedTool, ball_pose, solid_placement
+from .base import LinkedTool, ToolReading, ball_pose, solid_placement
 
 
 class LinkedProbe(LinkedTool):
@@ -19,10 +19,10 @@ class LinkedProbe(LinkedTool):
     def pose_of(self, obj: Object, scene: Scene) -> Floats:
         return ball_pose(obj, scene)
 
-    def switch(self, obj: Object, is_on: bool, pose: Floats) -> None:
-        self.tool = (self.tool or Probe(pose[3], pose[:3])) if is_on else None
+    def switch(self, reading: ToolReading, pose: Floats) -> None:
+        self.tool = (self.tool or Probe(pose[3], pose[:3])) if reading.is_on else None
         if self.tool is not None:
-            self.tool.friction = obj.organcut.friction
+            self.tool.friction = reading.friction
 
     def move(self, pose: Floats) -> None:
         if self.tool is not None:
@@ -39,10 +39,10 @@ class LinkedForceps(LinkedTool):
     def pose_of(self, obj: Object, scene: Scene) -> Floats:
         return _jaws_pose(obj, scene, (obj.organcut.jaw_opening, 0.0, 0.0))
 
-    def switch(self, obj: Object, is_on: bool, pose: Floats) -> None:
-        self.tool = (self.tool or Forceps(pose[3], rotation_in(pose[:3]))) if is_on else None
+    def switch(self, reading: ToolReading, pose: Floats) -> None:
+        self.tool = (self.tool or Forceps(pose[3], rotation_in(pose[:3]))) if reading.is_on else None
         if self.tool is not None:
-            self.tool.closed, self.tool.friction = obj.organcut.is_closed, obj.organcut.friction
+            self.tool.closed, self.tool.friction = reading.is_closed, reading.friction
 
     def move(self, pose: Floats) -> None:
         if self.tool is not None:
@@ -60,10 +60,10 @@ class LinkedRetractor(LinkedTool):
         settings = obj.organcut
         return _jaws_pose(obj, scene, (settings.opening, settings.retractor_width, settings.retractor_depth))
 
-    def switch(self, obj: Object, is_on: bool, pose: Floats) -> None:
-        self.tool = (self.tool or Retractor(pose[3], rotation_in(pose[:3]), *pose[4].clip(0))) if is_on else None
+    def switch(self, reading: ToolReading, pose: Floats) -> None:
+        self.tool = (self.tool or Retractor(pose[3], rotation_in(pose[:3]), *pose[4].clip(0))) if reading.is_on else None
         if self.tool is not None:
-            self.tool.friction = obj.organcut.friction
+            self.tool.friction = reading.friction
 
     def move(self, pose: Floats) -> None:
         if self.tool is not None:

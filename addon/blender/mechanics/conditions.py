@@ -45,6 +45,15 @@ class _Link(NamedTuple):
     centre: Floats  # (3,), of its vertices, in the object's coordinates
 
 
+class Acting(NamedTuple):
+    """A hold or a load at one moment."""
+
+    place: int  # among the poses
+    member: Hold | Load | NodalLoad | Pressure
+    name: str
+    stiffness: float  # of a support, in N/m
+
+
 def check_conditions(obj: Object, artist: Snapshot, volume: VolumeMesh | None) -> None:
     for condition in obj.organcut.conditions:
         if condition.is_on:
@@ -98,25 +107,28 @@ class LinkedConditions:
                     poses[index] = self._pose_of(condition, link, own, scene)
         return poses
 
-    def apply(self, obj: Object, poses: Floats) -> None:
+    def read(self, obj: Object) -> list[Acting]:
+        """Those that are switched on."""
+        acting = [Acting(0, self._pins.member, _PINS, 0.0)] if self._pins else []
+        for index, (condition, link) in enumerate(zip(obj.organcut.conditions, self._links, strict=True), start=1):
+            if link is not None and condition.is_on:
+                acting.append(Acting(index, link.member, condition.name, condition.spring_stiffness))
+        return acting
+
+    def apply(self, acting: list[Acting], poses: Floats) -> None:
         """Say what acts during the next step or Settle. The rotations may be blends of two."""
         from ...model.hold import Hold, Support
         from ...model.loads import Pressure
 
         holds: list[Hold] = []
         loads: list[Load | NodalLoad | Pressure] = []
-        for condition, link, pose in zip(
-            [None, *obj.organcut.conditions], [self._pins, *self._links], poses, strict=True
-        ):
-            if link is None or (condition is not None and not condition.is_on):
-                continue
-            member = link.member
-            member.name = _PINS if condition is None else condition.name
+        for index, member, name, stiffness in acting:
+            member.name, pose = name, poses[index]
             if isinstance(member, Hold):
                 member.transform, member.displacement = rotation_in(pose[:3]), pose[3]
                 holds.append(member)
-                if isinstance(member, Support) and condition is not None:
-                    member.stiffness = condition.spring_stiffness
+                if isinstance(member, Support):
+                    member.stiffness = stiffness
                 continue
             if isinstance(member, Pressure):
                 member.pressure = pose[3, 0]
@@ -128,13 +140,14 @@ class LinkedConditions:
     def note_reactions(self) -> None:
         """Keep them for the sidebar, which must not run the solver's kernels as it draws."""
         acting = (*self._organ.holds, *self._organ.loads)
-        self._reactions = {
+        reactions: dict[tuple[int, _Form] | None, Floats] = {
             (index, link.form): link.member.reaction
             for index, link in enumerate(self._links)
             if link is not None and link.member in acting
         }
         if self._pins is not None:
-            self._reactions[None] = self._pins.member.reaction
+            reactions[None] = self._pins.member.reaction
+        self._reactions = reactions
 
     def _link(self, form: _Form, picked: Flags | str) -> _Link:
         organ = self._organ

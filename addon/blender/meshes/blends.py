@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ...arrays import Flags, Floats, Indices
 from ...kernels.compiled import arithmetic, kernel
+from ...kernels.memory import copy_bytes
 
 Values = NDArray[Any]  # (n,) or (n, width)
 
@@ -41,7 +42,7 @@ def copied(values: Values, sources: Indices) -> Values:
 
 def nearest_of(sources: Indices, weights: Floats) -> Indices:
     """Of each row (k, 3), the source with the greatest weight."""
-    return _heaviest(sources, weights)
+    return _heaviest(np.asarray(sources, np.int32), np.asarray(weights, np.float32))
 
 
 def mixed(values: Values, sources: Indices, weights: Floats) -> Values:
@@ -49,7 +50,7 @@ def mixed(values: Values, sources: Indices, weights: Floats) -> Values:
     if values.dtype.kind != "f":
         return values.take(nearest_of(sources, weights), axis=0)
     columns = np.ascontiguousarray(values, np.float32).reshape(len(values), -1)
-    return _mix(columns, sources, weights).reshape(-1, *values.shape[1:])
+    return _mix(columns, np.asarray(sources, np.int32), np.asarray(weights, np.float32)).reshape(-1, *values.shape[1:])
 
 
 def _bytes_of(values: Values) -> Values:
@@ -61,19 +62,21 @@ def _copy_runs(source: Values, spans: Indices, width: int, target: Values) -> No
     done = 0
     for run in range(len(spans)):
         part = source[width * spans[run, 0] : width * spans[run, 1]]
-        room = target[done : done + len(part)]
-        for k in range(len(part)):
-            room[k] = part[k]
+        copy_bytes(part, target[done:])
         done += len(part)
 
 
 @kernel
 def _find_runs(kept: Flags) -> tuple[Indices, int]:
     borders, count, total, inside = np.empty(len(kept) + 2, np.int64), 0, 0, False
-    for k in range(len(kept)):
-        if kept[k] != inside:
-            borders[count], count, inside = k, count + 1, kept[k]
-        total += inside
+    for first in range(0, len(kept), 64):
+        stretch, flagged = kept[first : first + 64], 0
+        for flag in stretch:
+            flagged += flag
+        total += flagged
+        for k in range(0 if flagged == inside * len(stretch) else len(stretch)):
+            if stretch[k] != inside:
+                borders[count], count, inside = first + k, count + 1, stretch[k]
     borders[count] = len(kept)
     count += inside
     return borders[:count].copy().reshape(-1, 2), total

@@ -78,7 +78,7 @@ def _draw_lattice(layout: UILayout, context: Context, obj: Object) -> None:
         paragraph(layout, context, "Changed: the lattice will be built again.")
         return
     layout.prop(obj.organcut, "show_lattice")
-    organ = linked.organ
+    organ = linked.facts
     paragraph(layout, context, f"{mass_text(organ.mass)}, cells of {organ.element_size * 1e3:,.1f} mm")
     if organ.removed_mass:
         paragraph(layout, context, f"{mass_text(organ.removed_mass)} burnt away")

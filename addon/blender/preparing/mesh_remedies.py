@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import combinations, product
@@ -16,8 +16,8 @@ from ...geometry.box_tree import nearest_faces, tree_of
 from ...geometry.remesh import one_skin
 from ...studies.checkup import Checkup
 from ..meshes.attributes import read_field, write_attribute
+from ..meshes.blends import Values, mixed
 from ..meshes.editing import keeping_active_layers, write_polygons
-from ..meshes.layout import Blend
 from ..meshes.snapshot import Snapshot
 from ..meshes.vertex_groups import write_group
 from ..placement import Placement
@@ -138,15 +138,15 @@ def rebuild_as_one(obj: Object, checkup: Checkup, placement: Placement) -> None:
         write_polygons(obj.data, vertices, np.full(len(quads), 4), quads.ravel())
         for attribute in old.attributes:
             if attribute.domain in blends and attribute.name != "sharp_face":
-                write_attribute(obj.data, replace(attribute, values=blends[attribute.domain].of(attribute.values)))
+                write_attribute(obj.data, replace(attribute, values=blends[attribute.domain](attribute.values)))
         for group in old.groups:
-            weights = blends["POINT"].of(group.weights)
+            weights = blends["POINT"](group.weights)
             write_group(obj, replace(group, members=weights > 0, weights=weights))
 
 
-def _blends(old: Snapshot, vertices: Floats, quads: Indices) -> dict[str, Blend]:
+def _blends(old: Snapshot, vertices: Floats, quads: Indices) -> dict[str, Callable[[Values], Values]]:
     """A quad's corners all lie in the plane of one triangle, so that none reaches across a seam of the UV map."""
-    triangles, nothing = old.triangles.astype(np.int64), np.empty(0, int)
+    triangles = old.triangles.astype(np.int64)
     tree, vertices = tree_of(old.positions[triangles]), np.ascontiguousarray(vertices)
     under_vertices, weights, _ = nearest_faces(tree, old.positions, triangles, vertices, np.inf)
     under_quads = nearest_faces(tree, old.positions, triangles, vertices[quads].mean(axis=1), np.inf)[0]
@@ -154,9 +154,8 @@ def _blends(old: Snapshot, vertices: Floats, quads: Indices) -> dict[str, Blend]
     along = (vertices[quads] - corners[:, :1]) @ np.linalg.pinv(corners[:, 1:] - corners[:, :1], 1e-3)
     shares = np.concatenate([1 - along.sum(axis=2, keepdims=True), along], axis=2).reshape(-1, 3)
     sources = np.repeat(old.triangle_corners[under_quads], 4, axis=0).astype(np.int64)
-    nearest = np.take_along_axis(sources, shares.argmax(axis=1)[:, None], axis=1).ravel()
     return {
-        "POINT": Blend.after(nothing, triangles[under_vertices], weights),
-        "FACE": Blend.copying(old.triangle_polygons[under_quads]),
-        "CORNER": Blend(nearest, np.arange(len(shares)), sources, shares),
+        "POINT": lambda values: mixed(values, triangles[under_vertices], weights),
+        "FACE": lambda values: values[old.triangle_polygons[under_quads]],
+        "CORNER": lambda values: mixed(values, sources, shares),
     }

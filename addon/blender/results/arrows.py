@@ -33,7 +33,7 @@ def arrows_in(scene: Scene) -> list[Arrow]:
         return []
     instruments = {uid: obj for uid, obj in instruments_in(scene).items() if uid in playback.tools}
     organs = playback.organs.values()
-    least = _LEAST_FULL_FORCE * max(linked.organ.mass for linked in organs)
+    least = _LEAST_FULL_FORCE * max(linked.facts.mass for linked in organs)
     full = max([least, *(playback.tools[uid].greatest_force for uid in instruments)])
     longest = _LONGEST * max(linked.size for linked in organs) / metres_per_unit(scene)
     arrows = []

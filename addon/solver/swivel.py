@@ -1,0 +1,62 @@
+"""Turn back the pieces that nothing keeps from turning.
+
+Inexact steps turn such a piece a little. Only the drag would bring it back, along a curve that Newton's straight steps
+follow very slowly. So it is brought back rigidly.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats
+from .group import Group
+from .problem import Point, Problem
+
+HELD = 100.0  # times the drag: a piece that the holds keep this firmly in every way is left alone
+
+
+class Swivel:
+    """For one static problem. A piece's six freedoms are a shift, and a turn about the middle of its drag."""
+
+    def __init__(self, group: Group, problem: Problem) -> None:
+        self._group, self._problem = group, problem
+        self._totals = np.bincount(group.pieces, problem.inertia)[:, None]
+        freedoms = self._freedoms(self._arms(problem.free))
+        drag = np.zeros((len(self._totals), 6, 6))
+        np.add.at(drag, group.pieces, np.einsum("n,nia,nib->nab", problem.inertia, freedoms, freedoms))
+        holds = np.zeros_like(drag)
+        for anchor in problem.loading.anchors:
+            nodes = group.newton.mesh.elements[anchor.elements]
+            held = freedoms[nodes] * anchor.axes[:, None]
+            pulls = np.einsum("kpq,kqia->kpia", anchor.stiffness, held)
+            np.add.at(holds, group.pieces[nodes[:, 0]], np.einsum("kpia,kpib->kab", held, pulls))
+        self._compliance = np.linalg.pinv(drag + holds, 1e-14, hermitian=True)
+        self._loose = np.einsum("pab,pba->p", self._compliance, drag) > 1 / HELD
+
+    def turned_back(self, point: Point) -> Point:
+        """Or the same point, if that is no higher."""
+        group, problem, displacement = self._group, self._problem, point.displacement
+        if len(point.contacts) or not self._loose.any():
+            return point
+        arms, pulls = self._arms(displacement), problem.inertia[:, None] * (problem.free - displacement)
+        loads = np.hstack([group.sum_over_pieces(pulls), group.sum_over_pieces(np.cross(arms, pulls) / self._size)])
+        moves = (np.einsum("pab,pb->pa", self._compliance, loads) * self._loose[:, None])[group.pieces]
+        turns = moves[:, 3:] / self._size
+        # Cayley's formula, which is an exact rotation.
+        swings = np.cross(turns, arms + np.cross(turns, arms) / 2) / (1 + (turns**2).sum(axis=1, keepdims=True) / 4)
+        trial = group.newton.evaluate(problem, displacement + moves[:, :3] + swings)
+        return trial._replace(meant=point.meant) if point.rise_to(trial) < 0 else point
+
+    @property
+    def _size(self) -> float:
+        return self._group.element_size
+
+    def _arms(self, displacement: Floats) -> Floats:
+        group, positions = self._group, self._group.nodes + displacement
+        middles = group.sum_over_pieces(self._problem.inertia[:, None] * positions) / self._totals
+        return positions - middles[group.pieces]
+
+    def _freedoms(self, arms: Floats) -> Floats:
+        """(n, 3, 6): how each node moves with each."""
+        turns = np.cross(np.eye(3), arms[:, None] / self._size).transpose(0, 2, 1)
+        return np.concatenate([np.broadcast_to(np.eye(3), turns.shape), turns], axis=2)
