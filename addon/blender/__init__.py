@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import sys
+
 import bpy
 
 from . import driving, handlers, lattice_overlay, operators, panels, properties, research, results
 from .baking import replay
 from .baking import settings as bake_settings
+from .compiling import background
 
 _CLASSES: tuple[type[bpy.types.bpy_struct], ...] = (
     *properties.CLASSES,
@@ -14,7 +17,7 @@ _CLASSES: tuple[type[bpy.types.bpy_struct], ...] = (
     *operators.CLASSES,
     *panels.CLASSES,
 )
-_PARTS = (properties, bake_settings, handlers, replay, lattice_overlay, operators, panels)
+_PARTS = (properties, bake_settings, handlers, replay, lattice_overlay, operators, panels, background)
 
 
 def register() -> None:
@@ -34,6 +37,7 @@ def unregister() -> None:
     if not _CLASSES[0].is_registered:
         return
     handlers.forget_simulations()
+    _dismiss_threads()
     research.unregister()
     driving.unregister()
     results.unregister()
@@ -42,3 +46,9 @@ def unregister() -> None:
     for cls in reversed(_CLASSES):
         if cls.is_registered:
             bpy.utils.unregister_class(cls)
+
+
+def _dismiss_threads() -> None:
+    """Without loading the solver, if it has not been used."""
+    if threads := sys.modules.get(f"{__name__.rpartition('.')[0]}.kernels.threads"):
+        threads.dismiss_threads()

@@ -12,10 +12,11 @@ class Costs:
     """Seconds for each part of a frame, averaged over the last few so that they can be read."""
 
     def __init__(self) -> None:
+        self.latest: dict[str, float] = {}
         self._averages: dict[str, float] = {}
 
     def note(self, watch: Stopwatch) -> None:
-        latest = watch.seconds
+        latest = self.latest = watch.seconds
         weight = _WEIGHT if self._averages else 1.0
         for part in latest | self._averages:
             known = self._averages.get(part, 0.0)

@@ -31,8 +31,12 @@ class Prompter:
 
     def __init__(self, scene: Scene, organs: Mapping[int, LinkedOrgan], tools: Mapping[int, LinkedTool]) -> None:
         self._scene = scene
-        self._organs: list[tuple[int, Object, LinkedOrgan]] = [(uid, obj, organs[uid]) for uid, obj in organs_in(scene).items()]
-        self._tools: list[tuple[int, Object, LinkedTool]] = [(uid, obj, tools[uid]) for uid, obj in tools_in(scene).items()]
+        self._organs: list[tuple[int, Object, LinkedOrgan]] = [
+            (uid, obj, organs[uid]) for uid, obj in organs_in(scene).items()
+        ]
+        self._tools: list[tuple[int, Object, LinkedTool]] = [
+            (uid, obj, tools[uid]) for uid, obj in tools_in(scene).items()
+        ]
 
     def poses(self) -> Poses:
         poses = {uid: linked.poses(obj, self._scene) for uid, obj, linked in self._organs}

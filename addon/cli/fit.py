@@ -130,7 +130,7 @@ def _fit_sample(options: argparse.Namespace, source: Path, fixed: dict[str, floa
     except ValueError:
         raise OrganCutError("A marker's place is not three numbers. Give one such as --marker top 50 40 17.") from None
     table = read_table(source, options.decimal)
-    say("Fitting, by one solve after another. The first run after installing also compiles, for a minute or two.")
+    say("Fitting, by one solve after another. The first run after installing also compiles, for a few minutes.")
     if options.model:
         return fit_sample(read_febio(options.model, options.units), table, markers, fixed)
     return fit_sample(clamped_block([side / 1e3 for side in options.block], options.elements), table, markers, fixed)

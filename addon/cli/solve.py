@@ -41,7 +41,7 @@ def run(options: argparse.Namespace) -> None:
     written = outputs.Outputs(options, source, "solved", "m")
     for note in model.notes:
         say(f"organcut: note: {note}")
-    say("Solving. The first run after installing also compiles, which takes a minute or two.")
+    say("Solving. The first run after installing also compiles, which takes a few minutes.")
     with reading(source):
         simulation = model.simulation()
     if not model.units:

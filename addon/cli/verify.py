@@ -41,7 +41,7 @@ def run(options: argparse.Namespace) -> None:
     if options.plots is not None:
         prepare_folder(as_path(options.plots), "--plots")
 
-    print("The first run after installing also compiles, which takes a minute or two.", file=sys.stderr, flush=True)
+    print("The first run after installing also compiles, which takes a few minutes.", file=sys.stderr, flush=True)
     print(ROW.format("", "OrganCut", "Reference", "", "Error", "Tolerance", "").rstrip())
     results = {name: rows for name in names if (rows := _run_case(name, CASES[name]))}
     missed = [name for name in names if name not in results or not all(row.passed for row in results[name])]

@@ -50,7 +50,7 @@ def backward_of(outline: Floats) -> Floats:
 
 @kernel
 def flats_of(outline: Floats, thickness: float, bevel: float) -> Floats:
-    """The poses (2, 4, 3) of the two sides of a wedge from the edge to the spine. They begin a bevel behind the edge."""
+    """The poses (2, 4, 3) of the sides of a wedge from the edge to the spine. They begin a bevel behind the edge."""
     heel, point, (backward, aside) = row(outline, 0), row(outline, 1), _axes(outline)
     poses, width = np.empty((2, 4, 3)), dot(sub(row(outline, 2), point), backward)
     start = min(bevel, width / 2) / width

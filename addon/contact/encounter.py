@@ -289,5 +289,3 @@ def _pair(one: Toucher, other: Toucher) -> Pair:
 def pair_name(one: int, other: int) -> int:
     """From the names of two organs or tools."""
     return 1009 * one + other
-
-

@@ -51,7 +51,7 @@ FACET = np.dtype(
     ],
     align=True,
 )
-NO_FACETS = np.zeros(0, FACET)
+NO_FACETS: Records = np.zeros(0, FACET)
 ALIKE = math.cos(math.radians(25))  # faces whose normals are this near share a facet
 # In elements:
 APART = 0.12  # parallel faces that are further apart do not
@@ -62,7 +62,9 @@ WEIGHTLESS = 1e-6
 
 
 @kernel
-def facets_in(t: Tissue, nodes: Floats, elements: Indices, changed: Flags, size: float, box: tuple[Vector, Vector]) -> Records:
+def facets_in(
+    t: Tissue, nodes: Floats, elements: Indices, changed: Flags, size: float, box: tuple[Vector, Vector]
+) -> Records:
     """Those of the changed elements, in their order. box: holds the lattice."""
     t = borrowed(t)
     facets, count = np.empty(256, NO_FACETS.dtype), 0

@@ -49,11 +49,13 @@ def tissue_figure(
     """path: the samples' origins, and their places before and after. nodes: their positions before."""
     tree, normals = tree_over(rind.quads, path[1], path[2], team), np.empty((len(rind.rest), 4))
     _find_normals(tree, rind.quads, rind.peaks, rind.angles, normals)
-    tissue = rind.samples, rind.facets, rind.lattice.elements, nodes, moduli, first_node
-    return Figure(TISSUE, rind.rest, *path, normals, rind.keys, rind.quads, tree, 0.0, 0.0, 0.0, *tissue)
+    tissue = rind.samples, rind.facets, rind.lattice.elements, nodes, moduli
+    return Figure(TISSUE, rind.rest, *path, normals, rind.keys, rind.quads, tree, 0.0, 0.0, 0.0, *tissue, first_node)
 
 
-def tool_figure(kind: int, path: tuple[Floats, Floats, Floats], quads: Indices = _NO_QUADS, radius: float = 0.0) -> Figure:
+def tool_figure(
+    kind: int, path: tuple[Floats, Floats, Floats], quads: Indices = _NO_QUADS, radius: float = 0.0
+) -> Figure:
     """path: as for tissue. Replace `depth` and `area` if its vertices are to touch."""
     count = len(path[0]) if len(quads) == 0 or kind == ROUND else 0
     tree = tree_over(quads, path[1], path[2], ALONE)

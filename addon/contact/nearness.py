@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Floats, Indices, Records, Vector
 from ..geometry.lists import slot_of
 from ..geometry.vectors import ZERO, add, cross, dot, mix, row, scale, sub, vector_of, write_vector
-from ..kernels.compiled import arithmetic, leaf
+from ..kernels.compiled import arithmetic, leaf, unsigned
 from ..kernels.packs import WIDTH
 from ..kernels.threads import Team
 from ..materials.tensors import IDENTITY, blend, outer, times
@@ -48,11 +48,20 @@ class Nearness:
         self._latest: _Found | None = None
 
     def hits(
-        self, a: Figure, b: Figure, editions: tuple[Edition, Edition], slack: float, size: float, drift: float, team: Team
+        self,
+        a: Figure,
+        b: Figure,
+        editions: tuple[Edition, Edition],
+        slack: float,
+        size: float,
+        drift: float,
+        team: Team,
     ) -> Records:
-        """As `hits_between`, to within a movement of `drift` metres on each side. A new hit is found by half the slack."""
+        """As `hits_between`, to within `drift` metres on each side. A new hit is found by half the slack."""
         kept, sides = self._kept, (_Side(editions[0], a.after), _Side(editions[1], b.after))
-        if kept is None or not (_is_still(kept.sides[0], sides[0], drift) and _is_still(kept.sides[1], sides[1], drift)):
+        if kept is None or not (
+            _is_still(kept.sides[0], sides[0], drift) and _is_still(kept.sides[1], sides[1], drift)
+        ):
             recall = _recalled(kept, a, b, editions, (slack / 2, 2 * (1 - STILL) * drift))
             kept = _Found(sides, hits_between(a, b, a is b, slack, size, team, recall), recall.margins)
         self._latest = kept
@@ -67,9 +76,13 @@ def _is_still(then: _Side, now: _Side, drift: float) -> bool:
     return then.edition is now.edition and farthest_move(then.places, now.places) <= STILL * drift
 
 
-def _recalled(kept: _Found | None, a: Figure, b: Figure, editions: tuple[Edition, Edition], allowances: tuple[float, float]) -> Recall:
+def _recalled(
+    kept: _Found | None, a: Figure, b: Figure, editions: tuple[Edition, Edition], allowances: tuple[float, float]
+) -> Recall:
     count = len(a.after)
-    recall = Recall(allowances, np.full(count, -1.0), np.full(count, -1), NO_HITS, np.zeros(count), np.zeros(len(b.tree.leaves)))
+    recall = Recall(
+        allowances, np.full(count, -1.0), np.full(count, -1), NO_HITS, np.zeros(count), np.zeros(len(b.tree.leaves))
+    )
     if kept is None:
         return recall
     ours, theirs = kept.sides
@@ -83,7 +96,10 @@ def _recalled(kept: _Found | None, a: Figure, b: Figure, editions: tuple[Edition
         strides = np.empty(len(b.after))
         _measure_strides(theirs.places, b.before, b.after, _origins(theirs.edition, editions[1]), motion, strides)
     _measure_leaves(b.quads, strides, recall.leaf_strides)
-    hits, heirs = kept.hits.view(np.uint8).copy().view(HIT), _NO_HEIRS if theirs.edition is editions[1] else editions[1].heirs
+    hits, heirs = (
+        kept.hits.view(np.uint8).copy().view(HIT),
+        _NO_HEIRS if theirs.edition is editions[1] else editions[1].heirs,
+    )
     _hand_down(hits, kept.margins.copy(), np.full(len(kept.margins), -1), heirs, origins, recall.margins, recall.slots)
     _turn_normals(hits, motion[2])
     return recall._replace(hits=hits)
@@ -135,11 +151,13 @@ def _squared_stray(motion: Motion, start: Vector, end: Vector) -> float:
 
 
 @arithmetic
-def _measure_strides(then: Floats, before: Floats, after: Floats, origins: Indices, motion: Motion, out: Floats) -> None:
+def _measure_strides(
+    then: Floats, before: Floats, after: Floats, origins: Indices, motion: Motion, out: Floats
+) -> None:
     for k in range(len(after)):
         out[k] = math.inf
         if origins[k] >= 0:
-            start, early = row(then, np.uint64(origins[k])), row(before, k)
+            start, early = row(then, unsigned(origins[k])), row(before, k)
             first = min(dot(sub(early, start), sub(early, start)), _squared_stray(motion, start, early))
             out[k] = math.sqrt(max(first, _squared_stray(motion, start, row(after, k))))
 
@@ -156,12 +174,18 @@ def _turn_normals(hits: Records, turn: Vector) -> None:
 def _measure_leaves(quads: Indices, strides: Floats, out: Floats) -> None:
     for k in range(len(quads)):
         for corner in range(4):
-            out[k // WIDTH] = max(out[k // WIDTH], strides[np.uint64(quads[k, corner])])
+            out[k // WIDTH] = max(out[k // WIDTH], strides[unsigned(quads[k, corner])])
 
 
 @arithmetic
 def _hand_down(
-    hits: Records, old_margins: Floats, old_slots: Indices, heirs: Indices, origins: Indices, margins: Floats, slots: Indices
+    hits: Records,
+    old_margins: Floats,
+    old_slots: Indices,
+    heirs: Indices,
+    origins: Indices,
+    margins: Floats,
+    slots: Indices,
 ) -> None:
     """Give the hits the new numbers of their facets, if there are heirs, and each sample its old margin and hit."""
     for k in range(len(hits)):

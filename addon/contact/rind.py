@@ -96,7 +96,8 @@ class Rind:
         corners = _Corners(*numbered)
         self.edition = Edition(lattice.revision, corners.keys, table, self.revision, heirs)
         self.quads, self.peaks, self.angles, self.keys = corners[:4]
-        self.samples, self.rest = np.empty(len(self.keys), SAMPLE), np.empty((len(self.keys), 3))
+        self.samples: Records = np.empty(len(self.keys), SAMPLE)
+        self.rest = np.empty((len(self.keys), 3))
         shape = lattice.nodes, lattice.elements, lattice.element_size
         _sum_bulks(lattice.elements, lattice.volumes, lattice.centres, around.bulks)
         _fill_samples(self.facets, corners, around, shape, self.samples, self.rest, team)
@@ -160,7 +161,9 @@ def _merge(
 
 
 @kernel
-def _number_corners(facets: Records, around: _Around) -> tuple[Indices, Indices, Floats, Indices, Indices, Floats, Flags, Indices]:
+def _number_corners(
+    facets: Records, around: _Around
+) -> tuple[Indices, Indices, Floats, Indices, Indices, Floats, Flags, Indices]:
     """Returns the `_Corners` and a hash table of the keys, and adds the facets to the sums."""
     around, most = borrowed(around), 5 * len(facets)
     quads, peaks = np.empty((len(facets), 4), np.int64), np.empty(len(facets), np.int64)
@@ -173,7 +176,12 @@ def _number_corners(facets: Records, around: _Around) -> tuple[Indices, Indices,
         for corner in range(4 if facet.vertices[4] < 0 else 5):
             slot = np.uint64(slot_of(table, keys, facet.keys[corner]))
             if table[slot] < 0:
-                keys[count], sources[count], areas[count], wounds[count] = facet.keys[corner], 8 * k + corner, 0.0, False
+                keys[count], sources[count], areas[count], wounds[count] = (
+                    facet.keys[corner],
+                    8 * k + corner,
+                    0.0,
+                    False,
+                )
                 table[slot] = count
                 count += 1
             sample = np.uint64(table[slot])

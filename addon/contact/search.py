@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Records
 from ..geometry.vectors import dot, norm, row, sub
-from ..kernels.compiled import arithmetic, leaf
+from ..kernels.compiled import arithmetic, leaf, unsigned
 from ..kernels.formulas import lowest_bit
 from ..kernels.lanes import higher, like, load, lower, three_of
 from ..kernels.packs import WIDTH
@@ -30,7 +30,7 @@ _ANY_WAY = -10.0  # in the place of OPPOSED
 class Recall(NamedTuple):
     """What an earlier search found for the vertices, (v,), and how far things have moved since. Lengths are in m."""
 
-    # By how much a vertex and what is near it may move, together, before it is searched again: with no hit, and with one.
+    # How far a vertex and what is near it may move in all before it is searched again: with no hit, and with one.
     allowances: tuple[float, float]
     margins: Floats  # what each has left of that; negative if it must be searched. The search brings them up to date.
     slots: Indices  # of each one's hit, or -1
@@ -116,7 +116,7 @@ def _search_pack(a: Figure, b: Figure, search: Search, part: int, first: int, hi
     end, low, high = min(first + WIDTH, len(a.normals)), like(a.after, NOWHERE), like(a.after, -NOWHERE)
     boxes, reach = (low, high, low, high, low, high), 0.0
     for i in range(first, end):
-        before, after, normal = three_of(a.before, np.uint64(i)), three_of(a.after, np.uint64(i)), load(a.normals, i)
+        before, after, normal = three_of(a.before, unsigned(i)), three_of(a.after, unsigned(i)), load(a.normals, i)
         boxes = (
             lower(boxes[0], before),
             higher(boxes[1], before),
@@ -152,7 +152,7 @@ def _search_pack(a: Figure, b: Figure, search: Search, part: int, first: int, hi
 
 @leaf
 def _still_holds(recall: Recall, i: int, theirs: float) -> bool:
-    """Whether what was found for a vertex does, after the leaves near it have moved so far. If not, it starts afresh."""
+    """Whether a vertex's findings hold after the leaves near it have moved so far. If not, it starts afresh."""
     if recall.slots[i] >= 0:
         theirs = max(theirs, recall.leaf_strides[recall.hits[recall.slots[i]].quad // WIDTH])
     left = recall.margins[i] - recall.strides[i] - theirs
@@ -173,7 +173,7 @@ def _list_quads(
     behind = depth_of(a, i) + OWN_WALL * search.size if a.kind == TISSUE and b.kind == TISSUE else reach
     distances, opposed, count, travel = lengths[2 * WIDTH :], _opposed(a, b), 0, 0.0
     for index in leaves:
-        discs = b.tree.leaves[np.uint64(index)]
+        discs = b.tree.leaves[unsigned(index)]
         chosen = discs_near((discs, point, reach, behind, opposed))
         if chosen:
             measure_discs((discs, point, lengths))

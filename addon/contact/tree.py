@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Vector
 from ..geometry.morton import MORTON_BITS, morton_code
-from ..kernels.compiled import arithmetic, leaf
+from ..kernels.compiled import arithmetic, leaf, unsigned
 from ..kernels.formulas import Block, Layout, Quads, criterion, formula, lowest_bit
 from ..kernels.lanes import Lanes, higher, lane, like, load, lower, store, three_of
 from ..kernels.packs import WIDTH, larger, smaller
@@ -74,7 +74,7 @@ def code_of(point: Vector, normal: Vector, low: Vector, high: Vector) -> int:
 @leaf
 def facing_of(tree: Tree, quad: int) -> Vector:
     """Its unit normal after the movement."""
-    block, place = tree.leaves[np.uint64(quad // WIDTH)], np.uint64(quad % WIDTH)
+    block, place = tree.leaves[unsigned(quad // WIDTH)], unsigned(quad % WIDTH)
     return block[0, place], block[1, place], block[2, place]
 
 
@@ -121,9 +121,9 @@ def _fit_leaf(tree: Tree, index: int, quads: Indices, before: Floats, after: Flo
     first_low = last_low = like(room, NOWHERE)
     first_high = last_high = like(room, -NOWHERE)
     for place in range(WIDTH):
-        quad = np.uint64(min(WIDTH * index + place, len(quads) - 1))
+        quad = unsigned(min(WIDTH * index + place, len(quads) - 1))
         for corner in range(4):
-            vertex = np.uint64(quads[quad, corner])
+            vertex = unsigned(quads[quad, corner])
             first, last = three_of(before, vertex), three_of(after, vertex)
             first_low, first_high = lower(first_low, first), higher(first_high, first)
             last_low, last_high = lower(last_low, last), higher(last_high, last)
@@ -178,16 +178,16 @@ def leaves_near(tree: Tree, boxes: Boxes, reach: float, opposed: float, stack: I
     stack[0] = 16 * (len(tree.nodes) - 1) + len(tree.levels) - 2  # a node and its level
     while depth > 0:
         depth -= 1
-        node, level = stack[np.uint64(depth)] >> 4, stack[np.uint64(depth)] & 15
-        chosen = _boxes_near((tree.nodes[np.uint64(node)], boxes, reach, opposed))
+        node, level = stack[unsigned(depth)] >> 4, stack[unsigned(depth)] & 15
+        chosen = _boxes_near((tree.nodes[unsigned(node)], boxes, reach, opposed))
         while chosen:
-            child = WIDTH * (node - tree.levels[np.uint64(level)]) + lowest_bit(chosen)
+            child = WIDTH * (node - tree.levels[unsigned(level)]) + lowest_bit(chosen)
             chosen &= chosen - 1
             if level == 0 and child < len(tree.leaves):
-                found[np.uint64(count)] = child
+                found[unsigned(count)] = child
                 count += 1
             elif level > 0 and tree.levels[level - 1] + child < tree.levels[level]:
-                stack[np.uint64(depth)] = 16 * (tree.levels[level - 1] + child) + level - 1
+                stack[unsigned(depth)] = 16 * (tree.levels[level - 1] + child) + level - 1
                 depth += 1
     return count
 

@@ -51,8 +51,12 @@ class Tracer:
         origins = Origins(np.empty((len(added), 3), np.int32), np.empty((len(added), 3)), np.zeros(len(added)))
         if (missing := added.max(initial=0) + 1 - len(self._slots)) > 0:
             self._slots = np.concatenate([self._slots, np.full(missing + len(self._slots) // 4, -1, np.int32)])
-        slots, new = _trace_skin(skin.changes, skin.first_added, original.faces, self._slots, len(self._known[0]), origins)
-        found = nearest_faces(self._tree, original.vertices, original.faces, skin.vertices[skin.first_added + new], np.inf)
+        slots, new = _trace_skin(
+            skin.changes, skin.first_added, original.faces, self._slots, len(self._known[0]), origins
+        )
+        found = nearest_faces(
+            self._tree, original.vertices, original.faces, skin.vertices[skin.first_added + new], np.inf
+        )
         self._known = tuple(np.concatenate(pair) for pair in zip(self._known, found, strict=True))
         _trace_inside(slots, self._known, original.faces, origins)
         return origins

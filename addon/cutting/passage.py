@@ -49,7 +49,9 @@ def in_blade_frame(passage: Passage, before: Vector, after: Vector, moment: floa
 @leaf
 def _at_ends(passage: Passage, before: Vector, after: Vector) -> tuple[Seen, Seen]:
     """As `in_blade_frame` at the moments 0 and 1."""
-    return _seen(passage.axes[0], sub(before, row(passage.points, 0))), _seen(passage.axes[1], sub(after, row(passage.points, 1)))
+    return _seen(passage.axes[0], sub(before, row(passage.points, 0))), _seen(
+        passage.axes[1], sub(after, row(passage.points, 1))
+    )
 
 
 @leaf

@@ -84,7 +84,14 @@ def _find_middles(rows: Indices, active: Indices, own: int, first_new: int) -> t
 
 @leaf
 def _pair_up(
-    rows: Indices, active: Indices, group: Indices, is_new: bool, first_new: int, middles: Indices, made: Indices, count: int
+    rows: Indices,
+    active: Indices,
+    group: Indices,
+    is_new: bool,
+    first_new: int,
+    middles: Indices,
+    made: Indices,
+    count: int,
 ) -> int:
     """Give pairs of the corners on one edge a middle each, until two are left. is_new: the artist had no such edge."""
     size = left = len(group)

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Indices, Vector
 from ..geometry.surface import Surface
 from ..geometry.vectors import bounds_of, cross, row, set_row, sub
-from ..kernels.compiled import arithmetic, kernel, leaf
+from ..kernels.compiled import arithmetic, kernel, leaf, unsigned
 from ..kernels.lanes import lane, like, three_of
 from ..kernels.threads import Team, share_of, span, together
 
@@ -54,7 +54,10 @@ class Skin:
             return self.original
         original, changes, sources = self.original, self.changes, self.face_source
         rest, untouched = original.moved_to(self.vertices), original.faces.compress(changes.untouched, axis=0)
-        rest.faces, rest.uv = np.concatenate([changes.numbers.take(untouched), changes.faces], dtype=np.int64), self._uv()
+        rest.faces, rest.uv = (
+            np.concatenate([changes.numbers.take(untouched), changes.faces], dtype=np.int64),
+            self._uv(),
+        )
         rest.cut_faces = (sources < 0) | original.cut_faces[sources]
         return rest
 
@@ -94,12 +97,19 @@ def _place(
 
 @leaf
 def _place_share(
-    part: int, parts: int, rest: Floats, owners: Indices, weights: Floats, elements: Indices, moves: Floats, places: Floats
+    part: int,
+    parts: int,
+    rest: Floats,
+    owners: Indices,
+    weights: Floats,
+    elements: Indices,
+    moves: Floats,
+    places: Floats,
 ) -> None:
     for k in span(*share_of(len(rest), part, parts)):
-        move, nodes = like(rest, 0.0), elements[np.uint64(owners[k])]
+        move, nodes = like(rest, 0.0), elements[unsigned(owners[k])]
         for corner in range(4):
-            move += three_of(moves, np.uint64(nodes[corner])) * weights[k, corner]
+            move += three_of(moves, unsigned(nodes[corner])) * weights[k, corner]
         place = three_of(rest, k) + move
         set_row(places, k, (lane(place, 0), lane(place, 1), lane(place, 2)))
 

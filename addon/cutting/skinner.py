@@ -44,7 +44,9 @@ class Skinner:
             self._guides[~used] = self._guides[used][cKDTree(surface.vertices[used]).query(surface.vertices[~used])[1]]
         shown = solid.sources >= 0
         turned_shells = np.bincount(solid.shells[shown], solid.turned[shown] - 0.5, len(solid.volumes)) > 0
-        self._original = _Original(surface.vertices, surface.faces, solid.welded, solid.sources, solid.turned, turned_shells)
+        self._original = _Original(
+            surface.vertices, surface.faces, solid.welded, solid.sources, solid.turned, turned_shells
+        )
         self._solid_faces = np.bincount(solid.sources[shown], minlength=len(surface.faces)) > 0
         self._numbers, self._ledger = np.arange(len(surface.vertices), dtype=np.int32), Ledger(solid, lattice)
         self._latest: tuple[int, Skin] | None = None  # with the lattice's revision
@@ -213,7 +215,11 @@ def _weigh_corners(vertices: Floats, whole: Indices, is_alone: bool, face: Indic
     a, b, c = row(vertices, whole[0]), row(vertices, whole[1]), row(vertices, whole[2])
     for corner in range(3):
         if face[corner] in (whole[0], whole[1], whole[2]):
-            shares = 1.0 * (face[corner] == whole[0]), 1.0 * (face[corner] == whole[1]), 1.0 * (face[corner] == whole[2])
+            shares = (
+                1.0 * (face[corner] == whole[0]),
+                1.0 * (face[corner] == whole[1]),
+                1.0 * (face[corner] == whole[2]),
+            )
         else:
             shares = nearest_on_triangle(row(vertices, face[corner]), a, b, c)[1]
         set_row(weights, corner, shares)

@@ -88,7 +88,9 @@ class Stroke:
         self._ahead, turn, veers = lay_passage(self._edge, edge, moves, self._ahead, tolerance, frames, axes)
         if math.isnan(turn):
             return None
-        splinters = 0.0 if is_at_rest(positions, self._lattice.nodes, tolerance) else size  # at rest, every cut is exact
+        splinters = (
+            0.0 if is_at_rest(positions, self._lattice.nodes, tolerance) else size
+        )  # at rest, every cut is exact
         return Passage(frames[0], frames[1], frames[2], axes, tolerance, REOPENING * size, turn, veers, splinters)
 
 

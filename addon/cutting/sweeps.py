@@ -114,7 +114,9 @@ def lay_passage(
         set_row(frames[1], end, edge)
         set_row(frames[2], end, sideways[end])
         forward = unit(cross(sideways[end], unit(edge)))
-        for k, axis in enumerate((forward, unit(edge), cross(unit(edge), forward), (norm(edge), norm(edge), norm(edge)))):
+        for k, axis in enumerate(
+            (forward, unit(edge), cross(unit(edge), forward), (norm(edge), norm(edge), norm(edge)))
+        ):
             set_row(axes[end], k, axis)
     return _exact_unit(cross(sideways[1], last_edge)), _angle(first_edge, last_edge) + _angle(*sideways), veers
 

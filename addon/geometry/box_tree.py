@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Vector
-from ..kernels.compiled import kernel, leaf
+from ..kernels.compiled import kernel, leaf, unsigned
 from .morton import morton_codes
 from .triangles import nearest_on_triangle
 from .vectors import HIGHEST, LOWEST, ZERO, dot, lower, row, set_row, sub, upper
@@ -65,7 +65,7 @@ def _bound(low: Floats, high: Floats, items: Indices) -> tuple[Floats, Floats]:
 @leaf
 def squared_gap(tree: BoxTree, node: int, p: Vector) -> float:
     """From a point to the box of a node."""
-    gap = upper(ZERO, upper(sub(row(tree.low, np.uint64(node)), p), sub(p, row(tree.high, np.uint64(node)))))
+    gap = upper(ZERO, upper(sub(row(tree.low, unsigned(node)), p), sub(p, row(tree.high, unsigned(node)))))
     return dot(gap, gap)
 
 
@@ -105,7 +105,9 @@ def nearest_faces(
         stack[0], found[i] = 1, -1
         if i and found[i - 1] >= 0:  # Points that follow each other often lie together, so this rules much out.
             a, b, c = faces[found[i - 1], 0], faces[found[i - 1], 1], faces[found[i - 1], 2]
-            best = min(best, 1.0001 * nearest_on_triangle(p, row(vertices, a), row(vertices, b), row(vertices, c))[0] + 1e-100)
+            best = min(
+                best, 1.0001 * nearest_on_triangle(p, row(vertices, a), row(vertices, b), row(vertices, c))[0] + 1e-100
+            )
         while depth > 0:
             f, depth = next_near(tree, stack, depth, p, best)
             if f >= 0:

@@ -120,7 +120,11 @@ def _edges_of(faces: Indices, vertices: int) -> tuple[Indices, Indices, Indices]
     directions = np.empty(faces.size, np.int64)
     for corner in range(faces.size):
         tail, head = faces[corner // 3, corner % 3], faces[corner // 3, (corner + 1) % 3]
-        lowers[corner], uppers[corner], directions[corner] = min(tail, head), max(tail, head), int(head > tail) - int(head < tail)
+        lowers[corner], uppers[corner], directions[corner] = (
+            min(tail, head),
+            max(tail, head),
+            int(head > tail) - int(head < tail),
+        )
     by_upper = grouped(uppers, vertices)[0]
     edges, uses, count, last = np.empty(faces.size, np.int64), np.zeros(faces.size, np.int64), 0, (-1, -1)
     for k in range(faces.size):

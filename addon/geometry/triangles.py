@@ -60,9 +60,7 @@ def plane_weights(p: Vector, a: Vector, b: Vector, c: Vector) -> Vector:
 
 
 @leaf
-def _nearer(
-    best: tuple[float, Vector], weights: Vector, offset: Vector, u: Vector, v: Vector
-) -> tuple[float, Vector]:
+def _nearer(best: tuple[float, Vector], weights: Vector, offset: Vector, u: Vector, v: Vector) -> tuple[float, Vector]:
     """A squared distance and weights: `best`, or else these, if they are on the triangle that u and v span."""
     gap = sub(offset, add(scale(u, weights[1]), scale(v, weights[2])))
     is_better = (weights[0] >= 0) & (weights[1] >= 0) & (weights[2] >= 0) & (dot(gap, gap) < best[0])

@@ -15,6 +15,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # In a kernel, makes any integer 64 bits wide, which `int` does not. Branches then agree on one type.
 wide = cast(Callable[[Any], int], np.int64)
+# The same without a sign, which spares an index Numba's test for a negative one.
+unsigned = cast(Callable[[Any], int], np.uint64)
 
 
 def _compile(function: Function, **options: Any) -> Function:

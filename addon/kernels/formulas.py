@@ -145,7 +145,9 @@ def criterion(function: Callable[..., Any]) -> Callable[[tuple[Any, ...]], int]:
 
 @intrinsic
 def _lowest_bit(_: Any, bits: Any) -> Any:
-    return types.int64(types.int64), lambda context, builder, signature, values: builder.cttz(values[0], cgutils.true_bit)
+    return types.int64(types.int64), lambda context, builder, signature, values: builder.cttz(
+        values[0], cgutils.true_bit
+    )
 
 
 lowest_bit: Callable[[int], int] = _lowest_bit  # the place of the lowest that is set
@@ -159,7 +161,9 @@ def _arguments(context: Any, builder: Any, signature: Any, values: Any) -> list[
 def _argument(context: Any, builder: Any, kind: Any, value: Any) -> Pack | Block | Quads | Floats:
     if isinstance(kind, types.BaseTuple):
         vectors = cgutils.unpack_tuple(builder, value)
-        return np.array([[_everywhere(builder, builder.extract_element(v, _INDEX(k))) for k in range(3)] for v in vectors])
+        return np.array(
+            [[_everywhere(builder, builder.extract_element(v, _INDEX(k))) for k in range(3)] for v in vectors]
+        )
     if isinstance(kind, types.CPointer):
         return Block(builder, value)
     if isinstance(kind, types.Array):

@@ -14,7 +14,10 @@ from numpy.typing import NDArray
 @intrinsic
 def _copy_bytes(_: Any, source: Any, target: Any) -> Any:
     def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        given, room = (context.make_array(kind)(context, builder, value) for kind, value in zip(signature.args, values, strict=True))
+        given, room = (
+            context.make_array(kind)(context, builder, value)
+            for kind, value in zip(signature.args, values, strict=True)
+        )
         cgutils.raw_memcpy(builder, room.data, given.data, given.nitems, given.itemsize)
         return context.get_dummy_value()
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 SHIPPED = Path(__file__).with_name("shipped")  # in an extension zip
 SUFFIX = ".kernel"
+RECEIPT = ".complete"  # an empty file that tells that a folder has all the kernels
 _PARTIAL = ".partial"
 MOST_BYTES = 300_000_000  # Beyond this, the kernels that have gone unused for longest are deleted.
 
@@ -22,6 +23,10 @@ def keep_in(folder: Path | None) -> None:
     """Choose the folder for new kernels. None is the usual one."""
     global _chosen
     _chosen = folder
+
+
+def has_kernels(folder: Path) -> bool:
+    return any(folder.glob(f"*{SUFFIX}"))
 
 
 def read_shipped(name: str) -> bytes | None:

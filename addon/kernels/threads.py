@@ -45,6 +45,11 @@ def team_for(nodes: int) -> Team:
     return pool.address, count
 
 
+def ready_threads() -> None:
+    """Compile what they run, and start none."""
+    _pool()
+
+
 def dismiss_threads() -> None:
     """They come back when they are next needed."""
     if _pool.cache_info().currsize:

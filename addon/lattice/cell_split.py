@@ -15,7 +15,7 @@ from ..geometry.lists import counting, filled, join, root, with_room
 from ..geometry.triangles import turns_around
 from ..geometry.vectors import ZERO, add, cross, dot, norm, scale, sub, unit
 from ..kernels.chains import chain
-from ..kernels.compiled import inner, leaf
+from ..kernels.compiled import inner, leaf, unsigned
 from .face_split import separate_regions, split_face
 from .tissue import (
     FACES,
@@ -63,7 +63,7 @@ def sides_of(t: Tissue, face: int) -> int:
 def _note_sides(t: Tissue, face: int) -> int:
     sides = 0
     for use in chain(t.uses, t.faces[face].use):
-        sign = t.vertices[np.uint64(ends(t, np.uint64(use))[0])].sign
+        sign = t.vertices[unsigned(ends(t, unsigned(use))[0])].sign
         sides |= (sign < 0) * NEGATIVE + (sign > 0) * POSITIVE + (sign == 0) * _LEVEL
     t.faces[face].sides = sides
     return sides
@@ -284,11 +284,11 @@ def _sign_by_plane(t: Tissue, cell: int, origin: Vector, normal: Vector, toleran
     edges, count, sides, mark = np.empty(64, np.int64), 0, 0, take(t.counts, MARKS)
     for half in chain(t.halves, t.cells[cell].half):
         for use in chain(t.uses, t.faces[half >> 1].use):
-            index = np.uint32(t.uses[np.uint64(use)].edge)
+            index = np.uint32(t.uses[unsigned(use)].edge)
             edge = t.edges[index]
             if edge.mark == mark:
                 continue
-            a, b, edge.mark = np.uint32(edge.a), np.uint32(edge.b), mark
+            a, b, edge.mark = unsigned(edge.a), unsigned(edge.b), mark
             sides |= set_value(t, a, dot(sub(place(t, a), origin), normal), tolerance)
             sides |= set_value(t, b, dot(sub(place(t, b), origin), normal), tolerance)
             if t.vertices[a].sign * t.vertices[b].sign <= 0:

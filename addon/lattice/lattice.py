@@ -39,7 +39,9 @@ class Lattice:
     revision: int = 0  # rises whenever the tissue changes
     wound_count: int = 0  # rises whenever a wound grows
     burn_count: int = 0  # rises whenever tissue is removed
-    stamps: Indices = field(default_factory=lambda: np.zeros(0, np.int64))  # (m,) the last revision of each one's tissue
+    stamps: Indices = field(
+        default_factory=lambda: np.zeros(0, np.int64)
+    )  # (m,) the last revision of each one's tissue
     attributes: dict[str, Floats] = field(default_factory=dict)  # each (m, ...); a new element has its parent's
     _pieces: tuple[int, Indices] = field(default_factory=lambda: (-1, np.zeros(0, np.int64)))
 
@@ -164,7 +166,9 @@ def _bound(nodes: Floats, elements: Indices, chosen: Flags, volumes: Floats, cen
         c, d = row(nodes, elements[e, 2]), row(nodes, elements[e, 3])
         whole = dot(sub(b, a), cross(sub(c, a), sub(d, a))) / 6
         is_real = volumes[e] > LEAST_SHARE * whole
-        set_row(centres, e, scale(row(centres, e), 1 / volumes[e]) if is_real else scale(add(add(a, b), add(c, d)), 0.25))
+        set_row(
+            centres, e, scale(row(centres, e), 1 / volumes[e]) if is_real else scale(add(add(a, b), add(c, d)), 0.25)
+        )
         volumes[e] = min(max(volumes[e], LEAST_SHARE * whole), whole)
 
 

@@ -23,8 +23,13 @@ LINES = 3 * WIDTH  # a pack along each axis
 CROSSINGS = 256  # of one line with one cell, beyond which the rest are not counted
 _DEPTH, _STEP = range(2)
 # Points that are evenly spread in a unit cube, by axis. Line i runs through point i, along the axis i % 3.
-_POINTS = np.array([(0.5, 0.31, 0.17) + np.array([0.8191725134, 0.6710436067, 0.5497004779]) * i for i in range(2 * LINES)]) % 1
-_SPREAD = np.ascontiguousarray(_POINTS.reshape(2, LINES // 3, 3, 3).transpose(0, 2, 3, 1))  # [set, axis, coordinate, line]
+_POINTS = (
+    np.array([(0.5, 0.31, 0.17) + np.array([0.8191725134, 0.6710436067, 0.5497004779]) * i for i in range(2 * LINES)])
+    % 1
+)
+_SPREAD = np.ascontiguousarray(
+    _POINTS.reshape(2, LINES // 3, 3, 3).transpose(0, 2, 3, 1)
+)  # [set, axis, coordinate, line]
 
 
 @inner
@@ -62,7 +67,10 @@ def _cross_triangle(a: Vector, b: Vector, c: Vector, axis: int, points: Floats, 
         shift = points[0, line], points[1, line], 0.0
         p, q, r = sub(a, shift), sub(b, shift), sub(c, shift)
         weights = cross(q, r)[2], cross(r, p)[2], cross(p, q)[2]
-        depth, found = dot(weights, (a[2], b[2], c[2])) / (weights[0] + weights[1] + weights[2]), crossings[3 * line + axis]
+        depth, found = (
+            dot(weights, (a[2], b[2], c[2])) / (weights[0] + weights[1] + weights[2]),
+            crossings[3 * line + axis],
+        )
         count = int(found[0, 0])
         if count + 1 == len(found):
             continue
@@ -81,7 +89,9 @@ def _cross_cell(t: Tissue, cell: int, which: int, low: Vector, high: Vector, cro
         crossings[line, 0, 0], axis = 0.0, line % 3
         for k in range(2):
             other = (axis + 1 + k) % 3
-            points[axis, k, line // 3] = low[other] + (high[other] - low[other]) * _SPREAD[which, axis, other, line // 3]
+            points[axis, k, line // 3] = (
+                low[other] + (high[other] - low[other]) * _SPREAD[which, axis, other, line // 3]
+            )
     for half in chain(t.halves, t.cells[cell].half):
         first = ends(t, t.faces[half >> 1].use)[0]
         for use in chain(t.uses, t.faces[half >> 1].use):
@@ -118,7 +128,11 @@ def _come_near(ours: Floats, theirs: Floats, gap: float) -> bool:
         winding, other = winding + ours[i, _STEP], 0.0
         for j in range(1, int(theirs[0, 0]) if winding else 0):
             other += theirs[j, _STEP]
-            if other and ours[i, _DEPTH] - gap < theirs[j + 1, _DEPTH] and theirs[j, _DEPTH] - gap < ours[i + 1, _DEPTH]:
+            if (
+                other
+                and ours[i, _DEPTH] - gap < theirs[j + 1, _DEPTH]
+                and theirs[j, _DEPTH] - gap < ours[i + 1, _DEPTH]
+            ):
                 return True
     return False
 

@@ -135,7 +135,10 @@ def _add_half(
         area = dot(cross(sub(place(t, tail), apex), sub(place(t, head), apex)), normal) / 2
         if area == 0:
             continue
-        b, c = weights_in(nodes, elements, element, place(t, tail)), weights_in(nodes, elements, element, place(t, head))
+        b, c = (
+            weights_in(nodes, elements, element, place(t, tail)),
+            weights_in(nodes, elements, element, place(t, head)),
+        )
         sums = a[0] + b[0] + c[0], a[1] + b[1] + c[1], a[2] + b[2] + c[2], a[3] + b[3] + c[3]
         for i in range(4):
             add_to_row(normals, i, scale(normal, area * sums[i] / 3 * (1 - 2 * (half & 1))))

@@ -91,13 +91,13 @@ def places_of(t: Tissue, vertices: Indices | slice) -> Floats:
 
 
 def with_pools(t: Tissue, rooms: tuple[int, int, int, int, int]) -> Tissue:
-    """With room for so many more vertices, edges, uses, faces and cells. NumPy's large arrays are the quicker to fill."""
+    """With room for so many more vertices, edges, uses, faces and cells. NumPy's large arrays are quicker to fill."""
     vertices, edges, uses, faces, cells = rooms
     pools = []
     for pool, room in zip(t[:-1], (vertices, edges, uses, faces, 2 * faces, cells), strict=True):
         pools.append(np.empty(len(pool) + room, pool.dtype))
         pools[-1].view(np.uint8)[: pool.nbytes] = pool.view(np.uint8)
-    return Tissue(*pools, counts=t.counts)
+    return Tissue._make([*pools, t.counts])
 
 
 @kernel

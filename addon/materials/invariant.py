@@ -74,14 +74,18 @@ def _invariants(gradients: Floats, directions: Floats) -> _Invariants:
     cofactors, ratios = cofactor(gradients), determinant(gradients)
     first = contracted(gradients, gradients)
     values = [first, contracted(cofactors, cofactors)]
-    slopes = [2 * gradients, 2 * (scaled(first, gradients) - gradients @ (transposed(gradients) @ gradients))]
+    cubed: Floats = gradients @ (transposed(gradients) @ gradients)
+    slopes: list[Floats] = [
+        2 * gradients,
+        2 * (scaled(first, gradients) - cubed),
+    ]
     for fibres in directions.transpose(1, 0, 2):
         images = gradients @ fibres[:, :, None]
         values.append(contracted(images, images))
         slopes.append(2 * images * fibres[:, None])
     exponents = np.full(len(values), -2 / 3)
     exponents[SECOND] = -4 / 3
-    flat = np.stack([*slopes, cofactors], axis=1).reshape(len(gradients), len(values) + 1, 9)
+    flat: Floats = np.stack([*slopes, cofactors], axis=1).reshape(len(gradients), len(values) + 1, 9)
     return _Invariants(np.stack(values, axis=1), flat, _powers(ratios[:, None], exponents), ratios)
 
 

@@ -51,7 +51,9 @@ class Ogden(UncoupledLaw, PrincipalLaw):
             excess = np.expm1(m * logs)
             mean = excess.sum(axis=1, keepdims=True) / 3
             by_log = c / m * (excess - mean)
-            twice_by_log = c * ((excess + 1)[:, :, None] * EYE - (excess[:, :, None] + (excess + 1 - mean)[:, None]) / 3)
+            twice_by_log = c * (
+                (excess + 1)[:, :, None] * EYE - (excess[:, :, None] + (excess + 1 - mean)[:, None]) / 3
+            )
             energy = energy + 3 * c / m**2 * mean[:, 0]
             slopes = slopes + by_log * rates
             curvatures += twice_by_log * (rates[:, :, None] * rates[:, None]) + (by_log * bends)[:, :, None] * EYE

@@ -30,7 +30,7 @@ class Tabulation:
         response = Response(np.empty(count), np.empty((count, 3, 3)), np.empty(count), np.empty((count, 3, 3)))
         self._law.respond(gradients, self._directions, response)
         for rows, values in zip((ENERGY, STRESS, SWELLING, SWELLING_SLOPE), response, strict=True):
-            self._answers[:, np.ravel(rows)] = packed(values)
+            self._answers[:, np.asarray(rows).ravel()] = packed(values)
 
     def stiffen(self, gradients: Floats, tensions: Floats) -> None:
         """As `respond`, and the tangents too. tensions: (k,)."""

@@ -179,7 +179,9 @@ class Support(Hold):
 
 
 @kernel
-def _targets(nodes: Floats, elements: Indices, held: Indices, transform: Floats, pivot: Floats, shift: Floats) -> Floats:
+def _targets(
+    nodes: Floats, elements: Indices, held: Indices, transform: Floats, pivot: Floats, shift: Floats
+) -> Floats:
     """The displacement (k, 4, 3) of the nodes of the held elements."""
     targets = np.empty((len(held), 4, 3))
     change = blend(1.0, (row(transform, 0), row(transform, 1), row(transform, 2)), -1.0, IDENTITY)

@@ -7,8 +7,18 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..geometry.surface import Surface
+from ..geometry.volume import VolumeMesh
+from ..kernels.threads import ready_threads
+from ..materials.corotated import Corotated
+from ..materials.holzapfel_gasser_ogden import HolzapfelGasserOgden
 from ..materials.law import Law
+from ..materials.linear import Linear
+from ..materials.mooney_rivlin import MooneyRivlin
 from ..materials.neo_hookean import NeoHookean
+from ..materials.ogden import Ogden
+from ..materials.st_venant_kirchhoff import StVenantKirchhoff
+from ..materials.viscoelastic import Viscoelastic
+from ..materials.yeoh import Yeoh
 from .floor import Floor
 from .forceps import Forceps
 from .obstacle import Obstacle
@@ -25,6 +35,7 @@ def warm_up(laws: Sequence[Law] = ()) -> Iterator[tuple[str, float]]:
     yield "Solver", 0.25
     simulation = Simulation([organ])
     simulation.step(1 / 60)
+    ready_threads()
     yield "Cutting", 0.45
     simulation.cut([(0.004, -1, 0.002), (0.004, -1, 1)], [(0.004, 1, 0.002), (0.004, 1, 1)])
     simulation.step(1 / 60)
@@ -39,6 +50,31 @@ def warm_up(laws: Sequence[Law] = ()) -> Iterator[tuple[str, float]]:
         organ.damping = 0.01
         organ.press(lambda points: points[:, 2] == 0, 1e-3 * law.shear_modulus)
         Simulation([organ], gravity=(0, 0, 0)).step(1 / 60)
+
+
+def every_law() -> list[Law]:
+    """One of each kind that is compiled on its own, with as many terms and families of fibres as the sidebar offers."""
+    modulus, bulk = 1e4, 1e5
+    laws: list[Law] = [kind(modulus, 0.4) for kind in (NeoHookean, Linear, Corotated, StVenantKirchhoff)]
+    laws += [MooneyRivlin(modulus, modulus, bulk), Yeoh(modulus, modulus, modulus, bulk)]
+    laws += [Ogden([modulus] * terms, [4.0] * terms, bulk) for terms in (1, 2, 3)]
+    laws += [HolzapfelGasserOgden(modulus, modulus, 1.0, 0.1, np.eye(3)[:families], bulk) for families in (1, 2)]
+    return [*laws, Viscoelastic(laws[0], 0.5, 1.0)]
+
+
+def warm_up_studies() -> None:
+    """What a live run does not need: equilibrium, results, and an organ of the user's own elements."""
+    lattice = _tiny_organ(NeoHookean(1e4, 0.4))
+    own = Organ(VolumeMesh(0.01 * np.vstack([np.zeros(3), np.eye(3)]), [(0, 1, 2, 3)]), NeoHookean(1e4, 0.4))
+    own.hold(lambda points: points[:, 0] == 0)
+    for organ in (lattice, own):
+        simulation = Simulation([organ])
+        simulation.settle()
+        inside = [(0.001, 0.001, 0.001)]
+        organ.fields(inside)
+        organ.rest_positions(inside + organ.displacement(inside))
+        simulation.cut([(0.004, -1, 0.002), (0.004, -1, 1)], [(0.004, 1, 0.002), (0.004, 1, 1)])
+        simulation.settle()
 
 
 def _touch(organ: Organ) -> None:

@@ -72,7 +72,9 @@ def assemble(
 @formula
 def _add_caution(caution: Any, gain: Any, work: Block, whole: Block) -> None:
     stresses = with_tension(work, whole, gain)
-    work[TANGENT] = work[TANGENT] + stress_curvature(scaled(caution * np.sqrt(contracted(stresses, stresses)), EYE[None]))
+    work[TANGENT] = work[TANGENT] + stress_curvature(
+        scaled(caution * np.sqrt(contracted(stresses, stresses)), EYE[None])
+    )
 
 
 @formula
@@ -119,7 +121,14 @@ def _clear_edges(room: EdgeSums, matrix: Matrix, node: int) -> None:
 
 @leaf
 def _sum_edges(
-    part: int, parts: int, packs: Packs, stiffening: Stiffening, bench: Bench, room: EdgeSums, matrix: Matrix, index: int
+    part: int,
+    parts: int,
+    packs: Packs,
+    stiffening: Stiffening,
+    bench: Bench,
+    room: EdgeSums,
+    matrix: Matrix,
+    index: int,
 ) -> None:
     first, end = nodes_of(packs, part, parts)
     work, quads = bench.work[part], room.quads[part]

@@ -125,7 +125,13 @@ _pull_back_small, _pull_back_finite = formula(partial(_pull_back, True)), formul
 
 @arithmetic
 def relax(
-    packs: Packs, bench: Bench, readings: Floats, small_strain: bool, fading: Floats, ends: tuple[Floats, Floats], team: Team
+    packs: Packs,
+    bench: Bench,
+    readings: Floats,
+    small_strain: bool,
+    fading: Floats,
+    ends: tuple[Floats, Floats],
+    team: Team,
 ) -> None:
     """Fill in what is relaxing at the second end of a step, from the law's own readings and what was at the first.
 
@@ -158,4 +164,6 @@ def _relax(
             for term in range(len(fading)):
                 kept, taken = fading[term, 0], fading[term, 1]
                 for entry in range(PARTS):
-                    after[term + 1, entry] = kept * before[term + 1, entry] + taken * (after[0, entry] - before[0, entry])
+                    after[term + 1, entry] = kept * before[term + 1, entry] + taken * (
+                        after[0, entry] - before[0, entry]
+                    )

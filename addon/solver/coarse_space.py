@@ -36,7 +36,9 @@ def coarse_space(mesh: Discretization, element_size: float) -> Space:
     axes = np.argsort(shape, kind="stable")
     strides = np.empty(3, np.int64)
     strides[axes] = np.cumprod([1, *(shape[axes[:2]] + 1)])
-    return Space(*_interpolate((mesh.nodes - low) * (shape / extent), shape, strides, mesh.pattern.starts, mesh.pattern.columns))
+    return Space(
+        *_interpolate((mesh.nodes - low) * (shape / extent), shape, strides, mesh.pattern.starts, mesh.pattern.columns)
+    )
 
 
 def joined_spaces(makers: Sequence[Callable[[], Space]]) -> Space:

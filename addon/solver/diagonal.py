@@ -40,7 +40,9 @@ def _sum_diagonal(part: int, parts: int, matrix: Matrix, diagonal: Floats) -> No
 
 
 @arithmetic
-def invert_diagonal(matrix: Matrix, links: Records, blocks: Floats, inverses: Floats, sound: Floats, team: Team) -> bool:
+def invert_diagonal(
+    matrix: Matrix, links: Records, blocks: Floats, inverses: Floats, sound: Floats, team: Team
+) -> bool:
     """blocks (2, n, 3, 4): the diagonal, and room for it with the links. False if one is not positive definite.
 
     sound (threads,) is scratch.
@@ -60,7 +62,7 @@ def _add_links(links: Records, first: int, end: int, diagonal: Floats, linked: F
         link = links[k]
         for i in range(link.count if link_reaches(links, k, first, end) else 0):
             if lies_in(link.nodes[i], first, end):
-                weight = np.float64(link.weights[i])
+                weight = 1.0 * link.weights[i]  # in double precision
                 for row in range(3):
                     add_to(linked[link.nodes[i]], row, like(linked, load(link.stiffness, row)) * (weight * weight))
 

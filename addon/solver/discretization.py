@@ -59,7 +59,7 @@ def joined_meshes(meshes: Sequence[Discretization]) -> Discretization:
         parts.append(mesh._replace(elements=mesh.elements + np.uint32(nodes))[:-1])
         nodes += len(mesh.nodes)
     arrays = [np.concatenate(column) for column in zip(*parts, strict=True)]
-    return Discretization(*arrays, pattern=joined_patterns([mesh.pattern for mesh in meshes]))
+    return Discretization._make([*arrays, joined_patterns([mesh.pattern for mesh in meshes])])
 
 
 @arithmetic
@@ -101,7 +101,9 @@ def _fill(mesh: Discretization, tissue: tuple[Floats, Floats, Floats], masses: F
 
 
 @inner
-def _fill_part(part: int, parts: int, mesh: Discretization, tissue: tuple[Floats, Floats, Floats], masses: Floats) -> None:
+def _fill_part(
+    part: int, parts: int, mesh: Discretization, tissue: tuple[Floats, Floats, Floats], masses: Floats
+) -> None:
     if part == 0:
         lay_out(mesh.elements, mesh.pattern)
     if part == min(1, parts - 1):

@@ -130,7 +130,7 @@ def _step(
 
 
 def _is_jolted(point: Point) -> bool:
-    """Whether a hold has moved, and the strain that it makes is yet to be found. Pre-stress can store less than none."""
+    """Whether a hold has moved, and the strain from that is yet to be found. Pre-stress can store less than none."""
     return point.held_energy > point.energy - point.held_energy - point.stored_energy + abs(point.stored_energy)
 
 

@@ -86,7 +86,9 @@ class Elasticity:
         assert self._evaluated is not None
         _, terms, gain = self._evaluated
         tensions = terms[1] * (self.memory.gain / gain)
-        read_stresses(self.packs, self._code, self.memory, self.bench, displacement, tensions, self._readings, self.team)
+        read_stresses(
+            self.packs, self._code, self.memory, self.bench, displacement, tensions, self._readings, self.team
+        )
         return self._readings
 
     def examine(self, displacement: Floats) -> tuple[Floats, Floats]:

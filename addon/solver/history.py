@@ -31,7 +31,9 @@ def recall(body: Body, dt: float) -> None:
         prestress = body.lattice.attributes.get(f"{PRESTRESS}{index}")
         relaxing = _relaxing(body, index, part)
         viscosity = 0.0 if dt == NOW else body.damping * part.law.shear_modulus / dt
-        part.memory = _memory(part, body.state.displacement, prestress, None if dt == FOR_EVER else relaxing, viscosity, dt)
+        part.memory = _memory(
+            part, body.state.displacement, prestress, None if dt == FOR_EVER else relaxing, viscosity, dt
+        )
 
 
 def remember(body: Body, dt: float) -> None:
@@ -54,7 +56,12 @@ def prestressed(part: Elasticity, stresses: Floats) -> Memory:
 
 
 def _memory(
-    part: Elasticity, displacement: Floats, prestress: Floats | None, relaxing: Floats | None, viscosity: float, dt: float
+    part: Elasticity,
+    displacement: Floats,
+    prestress: Floats | None,
+    relaxing: Floats | None,
+    viscosity: float,
+    dt: float,
 ) -> Memory:
     lasting = NO_MEMORY if prestress is None else prestressed(part, prestress)
     if viscosity == 0 and relaxing is None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Records
-from ..kernels.compiled import arithmetic, leaf
+from ..kernels.compiled import arithmetic, leaf, wide
 from ..kernels.lanes import add_to, lane, lanes, like, load, rows_of_four, store, sum_of, three_of
 from ..kernels.threads import SLICES, Team, share_of, span, together
 from .coarse import Coarse
@@ -141,7 +141,7 @@ def _turn(part: int, parts: int, work: Work, coarse: Coarse, kept: float) -> Non
 def _weigh(part: int, parts: int, work: Work, gradient: Floats) -> None:
     for each in span(*share_of(SLICES, part, parts)):
         total = like(work.sums, 0.0)
-        for node in span(*share_of(len(gradient), np.int64(each), SLICES)):
+        for node in span(*share_of(len(gradient), wide(each), SLICES)):
             force = three_of(gradient, node)
             total += force * force * work.inverses[node, 0, 0]
         work.sums[each, 0] = sum_of(total)

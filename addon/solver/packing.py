@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..kernels.compiled import arithmetic, leaf, wide
+from ..kernels.compiled import arithmetic, leaf, unsigned, wide
 from ..kernels.formulas import Block, Layout, Quads, formula
 from ..kernels.lanes import load, rows_of_four, store, three_of
 from ..kernels.packs import WIDTH
@@ -119,7 +119,7 @@ def _lay_out(part: int, parts: int, mesh: Discretization, members: Indices, shar
         for place in range(WIDTH):
             member = min(WIDTH * pack + place, len(members) - 1)
             share = shares[member] if member == WIDTH * pack + place else 0.0
-            element = packs.elements[pack, place] = np.uint32(members[member])
+            element = packs.elements[pack, place] = unsigned(members[member])
             order = ascending(mesh.elements, element)
             for corner in range(4):
                 packs.corners[pack, place, corner] = mesh.elements[element, order[corner]]

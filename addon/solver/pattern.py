@@ -26,8 +26,8 @@ class Pattern(NamedTuple):
 
 def room_for_pattern(nodes: int, elements: int) -> Pattern:
     most, word = 6 * elements, np.uint32
-    rows = np.empty((2, nodes + 2 * most), word)
-    return Pattern(np.zeros(nodes + 1, word), *rows, np.empty((elements, 6), word), np.empty((most, 2), word))
+    columns, edges = np.empty((2, nodes + 2 * most), word)
+    return Pattern(np.zeros(nodes + 1, word), columns, edges, np.empty((elements, 6), word), np.empty((most, 2), word))
 
 
 def trimmed(pattern: Pattern) -> Pattern:
@@ -39,7 +39,8 @@ def trimmed(pattern: Pattern) -> Pattern:
 
 def joined_patterns(patterns: list[Pattern]) -> Pattern:
     """Numbered on from each to the next."""
-    parts, (nodes, blocks, edges) = [], np.zeros(3, np.uint32)
+    parts: list[tuple[Indices, ...]] = []
+    nodes, blocks, edges = np.zeros(3, np.uint32)
     for own in patterns:
         starts = own.starts[1 if parts else 0 :] + blocks
         parts.append((starts, own.columns + nodes, own.edges + edges, own.sides + edges, own.blocks + blocks))

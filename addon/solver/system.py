@@ -101,7 +101,9 @@ class System:
         assert best is not None
         return Solution(best, total, error if error >= 0 else math.inf, regripped)
 
-    def _add_solution(self, gradient: Floats, target: float, limit: int, step: Floats, bent: Floats) -> tuple[int, float]:
+    def _add_solution(
+        self, gradient: Floats, target: float, limit: int, step: Floats, bent: Floats
+    ) -> tuple[int, float]:
         """See `conjugate_gradients` and `add_outcome`."""
         self.error(gradient)
         assert self._posed is not None

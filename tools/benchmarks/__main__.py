@@ -6,46 +6,70 @@ import argparse
 import os
 import platform
 from collections.abc import Callable, Iterator
-from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
 import bpy  # noqa: F401  (the add-on needs it loaded)
 
 import organcut
-from organcut.model.warm_up import warm_up
+from organcut.model.warm_up import every_law, warm_up
 
-from . import machine, organs, slabs, statics
+from . import frames, machine, organs, slabs, sofa, statics, tissues
 from .timing import Row
 
-PLAIN = (slabs.slabs, slabs.threads, statics.settling, machine.bandwidth, machine.memory, machine.start)
-WITH_ORGANS = (organs.frames, organs.strokes, organs.tetrahedralizing, organs.touch, organs.finding)
-SLOW = (machine.soak, machine.compiling)
+# In the order in which they run, each with the option that it takes.
+PARTS: tuple[tuple[Callable[..., Iterator[Row]], str | None], ...] = (
+    (frames.samples, None),
+    (frames.frames, "organs"),
+    (tissues.tissues, None),
+    (organs.touch, "organs"),
+    (organs.tetrahedralizing, "organs"),
+    (organs.strokes, "organs"),
+    (organs.finding, "organs"),
+    (slabs.slabs, None),
+    (sofa.sofa, "sofa"),
+    (slabs.soft_body, None),
+    (slabs.threads, None),
+    (statics.settling, None),
+    (machine.bandwidth, None),
+    (machine.memory, None),
+    (machine.start, None),
+    (machine.soak, "organs"),
+    (machine.compiling, None),
+    (machine.installing, "zip"),
+)
 
 
 def main() -> None:
-    names = [part.__name__ for part in (*PLAIN, *WITH_ORGANS, *SLOW)]
-    parser = argparse.ArgumentParser("python3 tools/dev.py bench", description="Time OrganCut and its peers.")
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(names)} (default: all)")
-    parser.add_argument("--organs", type=Path, default=Path("../shared/organs"), help="the folder of organ files")
-    options = parser.parse_args()
-    if unknown := set(options.parts) - set(names):
-        parser.error(f"there is no part called {unknown.pop()}. Choose from {', '.join(names)}.")
-    parts: dict[str, Callable[[], Iterator[Row]]] = {part.__name__: part for part in (*PLAIN, *SLOW)}
-    if options.organs.is_dir():
-        parts |= {part.__name__: partial(part, options.organs) for part in WITH_ORGANS}
-    else:
+    options = _options()
+    has_organs = options.organs.is_dir()
+    if not has_organs:
         print(f"There is no folder {options.organs}, so the real organs are left out. Name one with --organs.")
     slabs.RESULTS.mkdir(parents=True, exist_ok=True)
     organcut.register()
-    list(warm_up())
+    list(warm_up(every_law()))
     peers = ", ".join(f"{name} {version(name)}" for name in ("mujoco", "felupe", "bpy", "numba"))
     print(f"{platform.machine()}, {os.cpu_count()} cores; {peers}\n")
     print("| What | Measured | Target | Detail |\n|---|---|---|---|")
-    for name in names:
-        if name in parts and name in (options.parts or names):
-            for row in parts[name]():
+    for part, option in PARTS:
+        if part.__name__ in options.parts and (has_organs or option != "organs"):
+            for row in part(getattr(options, option)) if option else part():
                 print(row, flush=True)
+    print(f"\n{frames.profile()}")
+
+
+def _options() -> argparse.Namespace:
+    names = [part.__name__ for part, _ in PARTS]
+    parser = argparse.ArgumentParser("python3 tools/dev.py bench", description="Time OrganCut and its peers.")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(names)} (default: all)")
+    parser.add_argument("--organs", type=Path, default=Path("../shared/organs"), help="the folder of organ files")
+    parser.add_argument("--sofa", type=Path, default=Path.home() / ".cache/organcut/sofa", help="SOFA's folder")
+    parser.add_argument("--zip", type=Path, help="an extension zip for this computer, from the command `build`")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(names):
+        parser.error(f"there is no part called {unknown.pop()}. Choose from {', '.join(names)}.")
+    options.parts = options.parts or names
+    return options
 
 
 if __name__ == "__main__":

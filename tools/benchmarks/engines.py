@@ -106,7 +106,7 @@ class Mujoco(Slab):
               <option timestep="{STEP}" integrator="discrete" solver="CG" iterations="{iterations or 5000}"/>
               <worldbody>
                 <flexcomp name="slab" type="grid" dim="3" radius="1e-4" mass="{DENSITY * np.prod(SIZE)}"
-                    count="{_listed(cubes + 1)}" spacing="{_listed(SIZE / cubes)}">
+                    count="{listed(cubes + 1)}" spacing="{listed(SIZE / cubes)}">
                   <elasticity young="{YOUNG}" poisson="{POISSON}"/>
                   <contact contype="0" conaffinity="0" selfcollide="none"/>
                   <pin gridrange="0 0 0 0 {cubes[1]} {cubes[2]}"/>
@@ -170,7 +170,7 @@ class SoftBody(Slab):
         return np.mean([np.array(vertices[k].co) - self._rest[k] for k in self._end], axis=0)
 
 
-def _listed(values: Floats) -> str:
+def listed(values: Floats) -> str:
     return " ".join(map(str, values))
 
 

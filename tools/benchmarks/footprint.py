@@ -36,9 +36,29 @@ def first_step() -> list[float]:
 
 def all_kernels() -> list[float]:
     began = time.perf_counter()
-    from organcut.model.warm_up import warm_up
+    from organcut.model.warm_up import every_law, warm_up
 
-    list(warm_up())
+    list(warm_up(every_law()))
+    return [time.perf_counter() - began]
+
+
+def install(archive: str) -> list[float]:
+    import bpy
+
+    bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
+    bpy.ops.wm.save_userpref()
+    return []
+
+
+def first_cut() -> list[float]:
+    """From enabling the installed extension to the end of a sample's incision."""
+    import bpy
+
+    began = time.perf_counter()
+    bpy.ops.preferences.addon_enable(module="bl_ext.user_default.organcut")
+    bpy.ops.wm.open_mainfile(filepath="sample_scenes/incised_block.blend")
+    for _ in range(30):
+        bpy.ops.organcut.step()
     return [time.perf_counter() - began]
 
 
@@ -55,17 +75,16 @@ def slab(engine: str, elements: str) -> list[float]:
     return [_peak(), stepping - began, (time.perf_counter() - stepping) / 5]
 
 
-def soak() -> list[float]:
+def soak(folder: str) -> list[float]:
     """The peak memory after a tenth of 10,000 steps and 50 resets in Blender, and after all."""
     import bpy  # noqa: F401
 
     import organcut
-    from organcut.studies.verification.shapes import box
 
-    from .scenes import Theatre
+    from .scenes import LIVER, Theatre
 
     organcut.register()
-    theatre, peaks = Theatre(box((0.1, 0.06, 0.03)), 700), []
+    theatre, peaks = Theatre(Path(folder), LIVER, 700), []
     for _ in range(50):
         theatre.reset()
         for _ in range(200):

@@ -8,12 +8,16 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
-from organcut.kernels.lanes import rows_of_four
-from organcut.solver.matrix import SLICES, multiply
-from organcut.kernels.threads import ALONE
+from organcut.arrays import Records
+from organcut.kernels.compiled import arithmetic
+from organcut.kernels.threads import ALONE, Team
+from organcut.solver.linear import DIRECTION, Work, multiply
+from organcut.solver.matrix import Matrix
 
 from .engines import Ours
 from .timing import Row, interleaved, milliseconds
@@ -37,25 +41,28 @@ def memory() -> Iterator[Row]:
     yield Row("a million elements", peak / 1e9, "GB", f"built in {building:.0f} s; {milliseconds(step)} a step")
 
 
-def soak() -> Iterator[Row]:
+def soak(folder: Path) -> Iterator[Row]:
     if sys.platform != "win32":
-        early, late = _apart("soak")
+        early, late = _apart("soak", str(folder))
         detail = f"{early / 1e6:.0f} MB after 1,000 steps and 5 resets"
         yield Row("growth of memory through 10,000 steps and 50 resets", (late - early) / 1e6, "MB", detail)
+
+
+@arithmetic
+def _multiply(matrix: Matrix, links: Records, work: Work, team: Team) -> float:
+    return multiply(matrix, links, work, team)
 
 
 def bandwidth() -> Iterator[Row]:
     """Against a sum over as many bytes, which therefore come from the same level of cache."""
     slab = Ours(115_200)
     slab.step()
-    matrix = slab.organ.body.newton._system.matrix
-    vector, scratch, product = rows_of_four((3, len(matrix.starts) - 1), matrix.stiffness.dtype)
+    system = slab.organ.body.newton._system
+    matrix, vector = system.matrix, system._work.vectors[DIRECTION]
     vector[:] = (1, 1, 1, 0)
     size = matrix.stiffness.nbytes + matrix.swelling.nbytes + 2 * matrix.columns.nbytes + 4 * vector.nbytes
-    plain, sums = np.ones(size // 8, np.int64), np.empty(SLICES)
-    times = interleaved(
-        {"product": lambda: multiply(matrix, vector, scratch, product, sums, ALONE), "read": plain.max}, 200
-    )
+    plain, product = np.ones(size // 8, np.int64), partial(_multiply, matrix, system._links, system._work, ALONE)
+    times = interleaved({"product": product, "read": plain.max}, 200)
     rates = [size / times[name].median / 1e9 for name in ("product", "read")]
     detail = f"{rates[0]:.1f} of {rates[1]:.1f} GB/s on one thread, over {size / 1e6:.0f} MB"
     yield Row("matrix-vector product, of the memory's bandwidth", 100 * rates[0] / rates[1], "%", detail)
@@ -70,4 +77,14 @@ def start() -> Iterator[Row]:
 def compiling() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         first, rest = (_apart(job, NUMBA_CACHE_DIR=folder)[0] for job in ("first_step", "all_kernels"))
-    yield Row("cold compile, up to a first step", first, "s", f"{rest:.0f} s more for cutting and contact")
+    yield Row("cold compile, up to a first step", first, "s", f"{rest:.0f} s more for cutting, contact and every law")
+
+
+def installing(archive: Path | None) -> Iterator[Row]:
+    if archive is None:
+        print("| The first cut after installing is left out | | | Run the command `build`, and give --zip FILE |")
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        _apart("install", str(archive.resolve()), BLENDER_USER_RESOURCES=folder)
+        first, again = (_apart("first_cut", BLENDER_USER_RESOURCES=folder)[0] for _ in range(2))
+    yield Row("first cut after installing", first / again, "× the next", f"{first:.1f} s; {again:.1f} s", 3, 1.2)

@@ -1,4 +1,4 @@
-"""Real organs: frames in Blender, strokes, tetrahedralizing, a probe, and finding points."""
+"""Real organs: strokes, tetrahedralizing, a probe, and finding points."""
 
 from __future__ import annotations
 
@@ -13,32 +13,10 @@ import trimesh
 import organcut as oc
 from organcut.devices.timing import measure_refresh
 
-from .engines import SECOND, Mujoco
-from .scenes import KIDNEY, LIVER, STROKE, Theatre, read_centred, top_near
-from .slabs import mujoco_iterations, mujoco_step
+from .engines import SECOND
+from .scenes import KIDNEY, LIVER, read_centred, top_near
+from .slabs import mujoco_step
 from .timing import Row, Times, interleaved, milliseconds
-
-
-def frames(folder: Path) -> Iterator[Row]:
-    for name, organ in (("liver", LIVER), ("kidney", KIDNEY)):
-        theatre, own, peer = Theatre(read_centred(folder, organ)), Times(), Times()
-        for _ in range(STROKE // SECOND):
-            times = interleaved({"own": theatre.frame, "peer": Mujoco(14_400, mujoco_iterations(14_400)).step}, SECOND)
-            own.values += times["own"].values
-            peer.values += times["peer"].values
-        parts = ", ".join(f"{part} {milliseconds(cost)}" for part, cost in theatre.playback.costs.totals().items())
-        detail = f"{own}; MuJoCo {milliseconds(peer.median)}; lately: {parts}"
-        must, aim = (1.5, 0.5) if organ is LIVER else (None, None)
-        yield Row(f"frame of the {name} while it is cut, p95", own.p95 / peer.median, "MuJoCo steps", detail, must, aim)
-        yield Row("the same, median", 1 / own.median, "frames/s", "", *((60, 120) if must else ()))
-        after = interleaved({"": theatre.frame}, 2 * SECOND)[""]
-        yield Row(
-            f"the {name} with its cut, the tools at rest",
-            1 / after.median,
-            "frames/s",
-            str(after),
-            *((60, 120) if must else ()),
-        )
 
 
 def strokes(folder: Path) -> Iterator[Row]:
@@ -73,7 +51,7 @@ def tetrahedralizing(folder: Path) -> Iterator[Row]:
         times.take(lambda: oc.Organ(surface, oc.NeoHookean(12e3, 0.47), elements=10_000))
         peer.append(mujoco_step())
     ratio = times.median / float(np.median(peer))
-    yield Row("tetrahedralizing the kidney", ratio, "MuJoCo steps", milliseconds(times.median), 100, 20)
+    yield Row("tetrahedralizing the kidney", ratio, "MuJoCo steps", milliseconds(times.median), 60, 20)
 
 
 def touch(folder: Path) -> Iterator[Row]:
@@ -89,7 +67,8 @@ def touch(folder: Path) -> Iterator[Row]:
         simulation.step(1e-3)
 
     times, nodes = interleaved({"": step}, 2000)[""], len(organ.lattice_mesh()[0])
-    yield Row(f"liver of {nodes} nodes with a probe", 1 / times.median, "steps/s", str(times), 1000, 2000)
+    ratio = times.median / mujoco_step()
+    yield Row(f"step of a liver of {nodes} nodes under a probe", ratio, "MuJoCo steps", str(times), 0.1, 0.05)
     timing = measure_refresh(3.0, step)
     detail = f"jitter {milliseconds(timing.jitter)}, longest gap {milliseconds(timing.longest)}"
     yield Row("a device's force, while the solver runs", timing.rate, "Hz", detail)

@@ -14,7 +14,6 @@ from organcut.blender import playbacks
 
 LIVER, KIDNEY = ("liver_caribou.stl", "mm"), ("kidney_hra.glb", "m")
 LANDING, STROKE = 60, 120  # frames
-ELEMENTS = 10_000
 
 
 def read_centred(folder: Path, organ: tuple[str, str]) -> oc.Surface:
@@ -34,7 +33,7 @@ class Theatre:
     The cut runs along x for half the organ's length, and is a tenth of that length deep in the middle.
     """
 
-    def __init__(self, folder: Path, organ: tuple[str, str]) -> None:
+    def __init__(self, folder: Path, organ: tuple[str, str], elements: int = 10_000) -> None:
         """It is imported as a user would, with its tissue's preset, and with a glTF file's own normals."""
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         self._operators, scene = bpy.ops.organcut, bpy.context.scene
@@ -42,7 +41,7 @@ class Theatre:
         name, unit = organ
         self._operators.import_organ(filepath=str(folder / name), unit=unit, materials=name.endswith(".glb"))
         obj = bpy.context.active_object
-        obj.organcut.elements = ELEMENTS
+        obj.organcut.elements = elements
         self._operators.add_floor()
         for _ in range(LANDING):
             self._operators.step()

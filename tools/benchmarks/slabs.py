@@ -16,8 +16,10 @@ from .plot import Dot, draw
 from .timing import Row, Times, interleaved
 
 RESULTS = Path("build/bench")
-TARGETS = {1_800: (1.5, 5.0), 14_400: (2.0, 5.0), 115_200: (8.0, 25.0)}
+TARGETS = {1_800: (2.0, 5.0), 14_400: (3.0, 8.0), 115_200: (12.0, 25.0)}
 RUNS = {1_800: 10, 14_400: 5, 115_200: 1}  # through the first second
+
+_dots: list[Dot] = []
 
 
 @cache
@@ -43,7 +45,7 @@ def mujoco_step() -> float:
 
 
 def slabs() -> Iterator[Row]:
-    dots, steps = [], {}
+    steps = {}
     for elements, (must, aim) in TARGETS.items():
         count, own, peer = mujoco_iterations(elements), Times(), Times()
         strayed = stray(Ours(elements).path(), Ours(elements).converged_path())
@@ -58,17 +60,20 @@ def slabs() -> Iterator[Row]:
             f"MuJoCo {peer}, sag {peer_error:+.1%}, {count} iterations"
         )
         yield Row(f"slab step, {elements:,} elements", peer.median / own.median, "× as fast", detail, must, aim)
-        dots += [Dot("OrganCut", elements, own.median, error), Dot("MuJoCo", elements, peer.median, peer_error)]
+        _dots.extend([Dot("OrganCut", elements, own.median, error), Dot("MuJoCo", elements, peer.median, peer_error)])
         steps[elements] = own.median
     for few, many in ((1_800, 14_400), (14_400, 115_200)):
         yield Row(f"step, {many:,} over {few:,} elements", steps[many] / steps[few], "× as long", "", 12, 8)
+
+
+def soft_body() -> Iterator[Row]:
+    """It also draws every slab that has been timed."""
     for elements in (1_800, 14_400):
         dot, detail = _soft_body(elements)
-        yield Row(
-            f"slab step against Blender's soft body, {elements:,}", dot.seconds / steps[elements], "× as fast", detail
-        )
-        dots.append(dot)
-    draw(dots, RESULTS / "time-against-error.png")
+        own = interleaved({"": Ours(elements).step}, SECOND)[""]
+        yield Row(f"slab step against Blender's soft body, {elements:,}", dot.seconds / own.median, "× as fast", detail)
+        _dots.append(dot)
+    draw(_dots, RESULTS / "time-against-error.png")
 
 
 @cache

@@ -23,6 +23,10 @@ class Times:
         self.values.append(time.perf_counter() - began)
 
     @property
+    def mean(self) -> float:
+        return float(np.mean(self.values))
+
+    @property
     def median(self) -> float:
         return float(np.median(self.values))
 

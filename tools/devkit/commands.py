@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from . import environment, extension, system_libraries, trial
+from . import environment, extension, kernels, system_libraries, trial
 from .project import ROOT, THIS_PYTHON, DevError
 from .targets import OLDEST_NUMPY, WHEEL_TAGS, Target, this_platform
 from .wheels import wheels_for
@@ -92,11 +92,13 @@ def _build(targets: list[Target], try_out: bool) -> int:
         )
     python = environment.prepare()
     for target in targets:
-        archive = extension.build(target, wheels_for(target, python), ROOT / "dist", python)
+        is_native = target == Target(this_platform(), THIS_PYTHON)
+        shipped = kernels.compile_for_baseline(python) if is_native else []
+        archive = extension.build(target, wheels_for(target, python), ROOT / "dist", python, shipped)
         print(
             f"Wrote {archive.relative_to(ROOT)} ({archive.stat().st_size / 1e6:.0f} MB). It passes Blender's validator."
         )
-        if try_out and target == Target(this_platform(), THIS_PYTHON):
+        if try_out and is_native:
             system_libraries.require()
             trial.try_out(archive)
     return 0

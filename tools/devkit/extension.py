@@ -14,7 +14,7 @@ from .targets import Target
 MANIFEST = "blender_manifest.toml"
 
 
-def build(target: Target, wheels: Sequence[Path], out: Path, python: Path) -> Path:
+def build(target: Target, wheels: Sequence[Path], out: Path, python: Path, kernels: Sequence[Path] = ()) -> Path:
     """Write a valid zip into the folder `out`. `python` is an interpreter that has the bpy wheel."""
     manifest = (ROOT / MANIFEST).read_text(encoding="utf-8")
     fields = tomllib.loads(manifest)
@@ -23,14 +23,14 @@ def build(target: Target, wheels: Sequence[Path], out: Path, python: Path) -> Pa
     tool = _packaging_tool(python)
     with tempfile.TemporaryDirectory(dir=out, prefix=".staging-") as scratch:
         stage, archive = Path(scratch) / "extension", Path(scratch) / name
-        _stage(stage, wheels)
+        _stage(stage, wheels, kernels)
         (stage / MANIFEST).write_text(_manifest_for(target, wheels, manifest), encoding="utf-8")
         _run([python, tool, "build", "--source-dir", stage, "--output-filepath", archive])
         _run([python, tool, "validate", archive])
         return archive.replace(out / name)
 
 
-def _stage(stage: Path, wheels: Sequence[Path]) -> None:
+def _stage(stage: Path, wheels: Sequence[Path], kernels: Sequence[Path]) -> None:
     # The command line is of no use inside Blender.
     shutil.copytree(ROOT / "addon", stage, ignore=shutil.ignore_patterns("__pycache__", ".*", "cli", "__main__.py"))
     shutil.copy(ROOT / "LICENSE", stage)
@@ -40,6 +40,9 @@ def _stage(stage: Path, wheels: Sequence[Path]) -> None:
     (stage / "wheels").mkdir()
     for wheel in wheels:
         shutil.copy(wheel, stage / "wheels")
+    for kernel in kernels:
+        (stage / "kernels" / "shipped").mkdir(exist_ok=True)
+        shutil.copy(kernel, stage / "kernels" / "shipped")
 
 
 def _manifest_for(target: Target, wheels: Sequence[Path], manifest: str) -> str:

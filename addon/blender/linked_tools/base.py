@@ -67,7 +67,9 @@ class LinkedTool(ABC):
     def read(self, obj: Object, scene: Scene) -> ToolReading:
         """Call after `pose_of`."""
         own = obj.organcut
-        return ToolReading(obj.name, takes_part(obj, scene), own.friction, own.resistance, own.flat_pushes, own.is_closed)
+        return ToolReading(
+            obj.name, takes_part(obj, scene), own.friction, own.resistance, own.flat_pushes, own.is_closed
+        )
 
     @abstractmethod
     def switch(self, reading: ToolReading, pose: Floats) -> None:

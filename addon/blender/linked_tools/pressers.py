@@ -61,7 +61,9 @@ class LinkedRetractor(LinkedTool):
         return _jaws_pose(obj, scene, (settings.opening, settings.retractor_width, settings.retractor_depth))
 
     def switch(self, reading: ToolReading, pose: Floats) -> None:
-        self.tool = (self.tool or Retractor(pose[3], rotation_in(pose[:3]), *pose[4].clip(0))) if reading.is_on else None
+        self.tool = (
+            (self.tool or Retractor(pose[3], rotation_in(pose[:3]), *pose[4].clip(0))) if reading.is_on else None
+        )
         if self.tool is not None:
             self.tool.friction = reading.friction
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Flags, Floats, Indices
 from ...kernels.borrowing import borrowed
-from ...kernels.compiled import kernel, leaf
+from ...kernels.compiled import kernel, leaf, wide
 from ...kernels.threads import span
 from .snapshot import Polygons
 
@@ -130,7 +130,7 @@ def _keep_polygons(
 def _edge_between(edges: _Edges, tail: int, head: int, source: int) -> int:
     """It is added if it is new."""
     lower, upper = np.uint32(min(tail, head)), max(tail, head)
-    edge = np.int64(edges.latest[lower])
+    edge = wide(edges.latest[lower])
     while edge >= 0 and max(edges.ends[np.uint64(edge), 0], edges.ends[np.uint64(edge), 1]) != upper:
         edge = edges.earlier[np.uint64(edge)]
     if edge < 0:

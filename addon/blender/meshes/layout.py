@@ -92,7 +92,11 @@ def _sort_faces(polygons: Polygons, changes: Changes) -> tuple[Flags, Indices, I
     for part in range(len(changes.sources)):
         if changes.intact[part]:
             parts[changes.sources[part]] = part
-    faces, triangles, weights = np.empty((most, 3), np.int32), np.empty(most, np.int32), np.zeros((most, 3, 3), np.float32)
+    faces, triangles, weights = (
+        np.empty((most, 3), np.int32),
+        np.empty(most, np.int32),
+        np.zeros((most, 3, 3), np.float32),
+    )
     used = 0
     for polygon in altered[:count]:
         whole[polygon] = _is_whole(polygons, polygon, changes, parts, vertices)

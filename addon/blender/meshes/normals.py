@@ -55,7 +55,7 @@ class NormalCarrier:
     def _encode(
         self, layout: Layout, starts: Indices, rest: Floats, attributes: dict[str, Attribute], wanted: Indices
     ) -> Indices:
-        """The codes of some corners, which are all that their vertices have in the skin, on a mesh of their polygons."""
+        """The codes of all the corners of some vertices of the skin, found on a mesh of their polygons alone."""
         polygons = np.unique(np.searchsorted(starts, wanted.astype(starts.dtype), "right") - 1)
         sizes = starts[polygons + 1] - starts[polygons]
         corners = np.arange(sizes.sum()) + np.repeat(starts[polygons] - (np.cumsum(sizes) - sizes), sizes)
@@ -69,7 +69,9 @@ class NormalCarrier:
             if flat := attributes.get("sharp_face"):
                 write_attribute(patch, Attribute("sharp_face", "BOOLEAN", "FACE", flat.values[polygons]))
             attach_normals(patch, self._normals(layout)[corners])
-            codes = np.column_stack([read_values(patch, CUSTOM_NORMAL), (read_values(patch, "sharp_edge") & ~sharp)[edges]])
+            codes = np.column_stack(
+                [read_values(patch, CUSTOM_NORMAL), (read_values(patch, "sharp_edge") & ~sharp)[edges]]
+            )
         finally:
             bpy.data.meshes.remove(patch)
         return codes[np.searchsorted(corners, wanted)]

@@ -69,7 +69,7 @@ def draw_progress(layout: UILayout, context: Context) -> None:
     paragraph(layout, context, f"{state.label}…")
     if state.may_compile:
         notice = (
-            "The first time, the solver is compiled for this computer. That takes a minute or two, "
+            "If the solver has to be compiled for this computer, that takes a few minutes, once, "
             "and Blender answers only between stages."
         )
         paragraph(layout.box(), context, notice, "TIME")

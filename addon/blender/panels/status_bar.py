@@ -16,7 +16,7 @@ def _draw(header: Header, context: Context) -> None:
         return
     row = header.layout.row()
     if isinstance(task.state, Preparing):
-        notice = " (the first compile takes a minute or two)" if task.state.may_compile else ""
+        notice = " (a few minutes, if it has to compile)" if task.state.may_compile else ""
         row.label(text=f"OrganCut: {task.state.label}{notice}", icon="TIME")
     else:
         row.label(text=f"OrganCut: {advice.status(context.scene)[0]}", icon="PLAY")

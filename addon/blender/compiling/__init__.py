@@ -1,0 +1,1 @@
+"""Have the kernels compiled before the user first needs them."""
