@@ -2,7 +2,7 @@
 
     blender --enable-event-simulate -p 0 0 1440 900 --python tools/window_check.py -- FOLDER [ORGAN.glb] [--only PART]
 
-The parts are mouse, joystick and cutting; and artist, student, researcher and panels.
+The parts are mouse, joystick and cutting; and artist, student, researcher, panels and pace.
 If FOLDER holds a virtual screen (Xvfb's -fbdir), a copy of it is left there at each stage, as an XWD file.
 The exit status is 0 if every check passed.
 """
@@ -18,7 +18,7 @@ import bpy
 
 sys.path.insert(0, str(Path(__file__).resolve().parent))  # Blender does not look beside a script.
 
-from window_checks import artist, cutting, joystick, mouse, researcher, sidebar
+from window_checks import artist, cutting, joystick, mouse, pace, researcher, sidebar
 from window_checks.user import OPTIONS, Steps, open_sidebar, shot
 
 PARTS = {"cutting": cutting.check, "mouse": mouse.check, "joystick": joystick.check}
@@ -28,6 +28,7 @@ MANUAL = {
     "student": sidebar.check_student,
     "researcher": researcher.check,
     "panels": sidebar.check_panels,
+    "pace": pace.check,
 }
 
 

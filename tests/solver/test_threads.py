@@ -18,6 +18,8 @@ def test_two_threads_give_the_same_bits_as_one(monkeypatch):
         numba.set_num_threads(count)
         organ = organ_of(box((0.06, 0.04, 0.02)), 2000)
         assert threads.team_for(len(organ.lattice_mesh()[0]))[1] == count
+        organ.damping = 0.01
+        organ.fill(lambda p: p[:, 1] > 0.025, oc.Yeoh(4e3, 1e3, 0, 1e5))
         organ.hold(lambda p: p[:, 0] == 0)
         simulation = oc.Simulation([organ], [oc.Floor(-0.002)])
         sweep(simulation, straight((0.031, -1, 0.011), (0.031, 1, 0.011), (0, 0, 1)))

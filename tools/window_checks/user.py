@@ -16,7 +16,7 @@ import bpy
 _parser = argparse.ArgumentParser(prog="window_check.py")
 _parser.add_argument("folder", type=Path)
 _parser.add_argument("organ", nargs="?", help="a glTF file to use in place of the demo's liver")
-_PARTS = ("cutting", "mouse", "joystick", "artist", "student", "researcher", "panels")
+_PARTS = ("cutting", "mouse", "joystick", "artist", "student", "researcher", "panels", "pace")
 _parser.add_argument("--only", choices=_PARTS, action="append")
 OPTIONS = _parser.parse_args(sys.argv[sys.argv.index("--") + 1 :])
 

@@ -16,7 +16,6 @@ from types import ModuleType
 
 def mount(name: str, folder: Path) -> None:
     """Import a folder as a package, whether or not Blender knows of its repository."""
-    import_module("bpy")
     parents = name.split(".")[:-1]
     for count in range(1, len(parents) + 1):
         parent = ".".join(parents[:count])
@@ -33,6 +32,7 @@ def main() -> None:
     if sys.platform != "win32":
         os.nice(19)
     os.environ["NUMBA_NUM_THREADS"] = "1"  # The other cores are the user's.
+    import_module("bpy")  # As a module, it would be hidden by a folder of its own among the libraries.
     sys.path[:0] = libraries
     mount(name, Path(__file__).parents[2])
     import_module(f"{name}.blender.compiling.rehearsal").compile_into(Path(receipt))

@@ -1,0 +1,45 @@
+"""The second Blender that compiles. A stand-in takes the place of its rehearsal, which needs minutes."""
+
+import shutil
+import time
+
+import pytest
+
+from organcut.blender.compiling import background
+
+REHEARSAL = """
+import time
+def compile_into(receipt):
+    time.sleep({seconds})
+    receipt.write_text(__name__)
+"""
+
+
+@pytest.fixture
+def rehearse(tmp_path, monkeypatch):
+    compiling = tmp_path / "a pâckage" / "blender" / "compiling"
+    compiling.mkdir(parents=True)
+    (compiling.parents[1] / "__init__.py").touch()
+    monkeypatch.setattr(background, "LAUNCHER", shutil.copy(background.LAUNCHER, compiling))
+    monkeypatch.setattr(background, "_PACKAGE", "bl_ext.elsewhere.organcut")
+    return lambda seconds: (compiling / "rehearsal.py").write_text(REHEARSAL.format(seconds=seconds))
+
+
+def test_it_compiles_under_the_name_of_the_extension_and_only_once(rehearse, tmp_path):
+    rehearse(0)
+    background.start(tmp_path)
+    while background.is_compiling():
+        time.sleep(0.05)
+    (receipt,) = tmp_path.glob("*.complete")
+    assert receipt.read_text() == "bl_ext.elsewhere.organcut.blender.compiling.rehearsal"
+    background.start(tmp_path)
+    assert not background.is_compiling()
+
+
+def test_it_ends_when_the_add_on_is_disabled(rehearse, tmp_path):
+    rehearse(600)
+    background.start(tmp_path)
+    assert background.is_compiling()
+    background.detach()
+    assert not background.is_compiling()
+    assert not list(tmp_path.glob("*.complete"))
