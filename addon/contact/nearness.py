@@ -81,7 +81,12 @@ def _recalled(
 ) -> Recall:
     count = len(a.after)
     recall = Recall(
-        allowances, np.full(count, -1.0), np.full(count, -1), NO_HITS, np.zeros(count), np.zeros(len(b.tree.leaves))
+        allowances,
+        np.full(count, -1.0),
+        np.full(count, -1, np.int64),
+        NO_HITS,
+        np.zeros(count),
+        np.zeros(len(b.tree.leaves)),
     )
     if kept is None:
         return recall
@@ -100,7 +105,15 @@ def _recalled(
         kept.hits.view(np.uint8).copy().view(HIT),
         _NO_HEIRS if theirs.edition is editions[1] else editions[1].heirs,
     )
-    _hand_down(hits, kept.margins.copy(), np.full(len(kept.margins), -1), heirs, origins, recall.margins, recall.slots)
+    _hand_down(
+        hits,
+        kept.margins.copy(),
+        np.full(len(kept.margins), -1, np.int64),
+        heirs,
+        origins,
+        recall.margins,
+        recall.slots,
+    )
     _turn_normals(hits, motion[2])
     return recall._replace(hits=hits)
 

@@ -57,12 +57,12 @@ def refine_near(lattice: Lattice, lines: Floats, smallest: float | Floats, reach
         _with_room(lattice.nodes, room),
         np.empty((nodes + room, 2), np.int64),
         _with_room(lattice.elements, room),
-        np.arange(elements + room),
-        np.full(nodes + room, -1),
+        np.arange(elements + room, dtype=np.int64),
+        np.full(nodes + room, -1, np.int64),
         np.empty((4 * elements + 12 * room, 2), np.int32),
-        np.full(elements + room, -1),
+        np.full(elements + room, -1, np.int64),
         np.zeros(elements + room, bool),
-        np.array([nodes, elements, 0]),
+        np.array([nodes, elements, 0], np.int64),  # NumPy 1's own choice has 32 bits on Windows.
     )
     tree = tree_of(lines)
     ends = np.ascontiguousarray(lines.reshape(-1, 3))
