@@ -24,6 +24,7 @@ from .mechanics.picking import naming
 from .meshes import swap
 from .meshes.working_copy import Shape
 from .roles import organs_in, tools_in
+from .transforms import refresh_transforms
 from .units import frames_per_second
 
 Shapes = dict[int, Shape]
@@ -64,6 +65,8 @@ class Playback:
         for obj in objects.values():
             if obj.mode != "OBJECT":
                 raise OrganCutError(f'"{obj.name}" is being edited. Return to Object Mode to simulate it.')
+        if not self.organs:
+            refresh_transforms(scene)
         self.organs = {uid: self._organ_for(obj, scene) for uid, obj in objects.items()}
 
     def lift_tools(self) -> None:

@@ -9,6 +9,7 @@ from bpy.types import Context, Scene
 
 from ..errors import OrganCutError
 from .studio import look_through_camera
+from .transforms import refresh_transforms
 
 SAMPLES = (
     ("liver_incision", "Liver Incision", "A scalpel opens a liver, and a retractor holds the wound apart"),
@@ -37,5 +38,6 @@ def open_sample(context: Context, name: str) -> Scene:
     scene = target.scenes[0]
     if context.window is not None:
         context.window.scene = scene
+        refresh_transforms(scene)
         look_through_camera(scene, [context.window.screen])
     return scene

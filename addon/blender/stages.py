@@ -43,10 +43,8 @@ Stages = Generator[Preparing | Running, None, str | None]
 Result = TypeVar("Result")
 
 _SECONDS_PER_STAGE = 0.3
-_LATE, _FRAMES_BEHIND = (
-    0.4,
-    48,
-)  # A run counts as behind for so many frames, after one began that share of a frame late.
+# A run counts as behind for so many frames, after one began that share of a frame late.
+_LATE, _FRAMES_BEHIND = 0.4, 48
 # The laws whose kernels are loaded, each with whether it relaxes.
 _ready_laws: set[tuple[str, bool]] = set()
 

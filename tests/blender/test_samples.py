@@ -21,6 +21,7 @@ from blender.scenes import (
     wound_faces,
 )
 
+from organcut.blender.playbacks import linked_organ
 from organcut.blender.samples import SAMPLES, path_of
 from organcut.blender.shapes.liver import liver_mesh
 
@@ -116,3 +117,19 @@ def test_a_stored_sample_is_what_its_script_makes(name, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "sample_scenes")
     importlib.import_module("make_samples").make(name, tmp_path)
     assert (contents(), bpy.context.scene.organcut.note) == stored
+
+
+@pytest.mark.parametrize("way", ["sidebar", "append"])
+def test_a_turned_organ_in_an_appended_scene_is_simulated_as_it_is_shown(way):
+    """Blender 4.3 is the one that would have it on its side."""
+    if way == "sidebar":
+        bpy.ops.organcut.open_sample(sample="liver_incision")
+    else:
+        with bpy.data.libraries.load(str(path_of("liver_incision"))) as (source, target):
+            target.scenes = source.scenes
+        bpy.context.window.scene = target.scenes[0]
+    liver = bpy.context.scene.objects["Liver"]
+    shown = positions(liver.data) @ np.array(liver.rotation_euler.to_matrix()).T
+    bpy.ops.organcut.step()
+    assert liver.rotation_euler.x != 0
+    assert linked_organ(bpy.context.scene, liver).organ.rest_surface.vertices == pytest.approx(shown, abs=1e-7)

@@ -32,6 +32,8 @@ def _run(name: str, is_drawn: bool) -> Steps:
     count = scene.frame_current - first
     rate, how = count / (time.perf_counter() - began), "drawn" if is_drawn else "not drawn"
     print(f"{name}, {how}: {rate:.1f} frames a second; slower than real time in {len(slow)} of {count} frames")
+    costs = module("playbacks").playback_of(scene).costs.totals()
+    print("    lately:", ", ".join(f"{part} {1e3 * seconds:.0f} ms" for part, seconds in costs.items()))
     area.type = "VIEW_3D"
     yield from press("ESC")
     yield from shot(name)
