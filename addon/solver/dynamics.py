@@ -28,6 +28,8 @@ MOST_ITERATIONS = 12
 MOST_LINEAR_ITERATIONS = 400
 FAR_OFF = 300.0  # a step that ends this many tolerances from its answer has failed
 LEAST_SHARE = 1 / 8  # of a step, that it is halved to
+DEAR = 14  # linear iterations in a step, after which the next begins along the last velocity and acceleration
+SLIGHT = 0.03  # elements: over so short a way the energy is a parabola, and those directions lead to every calmer guess
 DEEPEST = 2.0  # elements: a step in which tissue would be struck deeper is halved, lest it dodge around what strikes it
 
 
@@ -116,13 +118,17 @@ def _step(
             return None
         contacts = touch.begin(still, boldest, *way)
     calmer = (in_flight(guess, lambda: ends_of(contacts)) for guess in (coasting, state.displacement))
-    start = _lowest(newton, problem, newton.evaluate(problem, boldest, contacts), calmer)
+    start = newton.evaluate(problem, boldest, contacts)
+    if newton.effort >= DEAR:
+        problem.hints = np.stack([state.velocity, state.acceleration])
+    if problem.hints is None or not np.abs(boldest - state.displacement).max() < SLIGHT * group.element_size:
+        start = _lowest(newton, problem, start, calmer)
     start = start.touching(touch.follow(contacts, start.displacement))
     if _is_jolted(start):
         end, report = newton.minimize(problem, start, JOLTED)
     else:
         end, report = newton.minimize(problem, start, FORCING, leeway)
-    moved = end
+    moved, newton.effort = end, report.linear_iterations
     if math.isfinite(end.energy) and is_worth_untangling(group, end):
         end, report = uncrumple(group, problem, *untangle(group, problem, end, report))
     displacement = placed(end)

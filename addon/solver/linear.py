@@ -107,7 +107,7 @@ def _advance(part: int, parts: int, work: Work, coarse: Coarse, length: float) -
 
 
 @arithmetic
-def _precondition(work: Work, coarse: Coarse, length: float, team: Team) -> float:
+def precondition(work: Work, coarse: Coarse, length: float, team: Team) -> float:
     """`_advance`. Returns the residual times its estimated solution, whose coarse part is left in `coarse.moves`."""
     together(_advance, team, (work, coarse, length))
     flat, moves, total = coarse.work, coarse.moves, _total(work)
@@ -165,7 +165,7 @@ def pose(work: Work, coarse: Coarse, gradient: Floats, team: Team) -> tuple[floa
     most = _total(work)
     unit = math.sqrt(most) if most > 0 else 1.0
     together(_load, team, (work, gradient, -1 / unit))
-    return unit * unit * _precondition(work, coarse, 0.0, team), unit
+    return unit * unit * precondition(work, coarse, 0.0, team), unit
 
 
 @arithmetic
@@ -182,7 +182,7 @@ def conjugate_gradients(
         curvature = multiply(matrix, links, work, team)
         if not curvature > 0:
             return iteration, math.nan
-        before, error = error, _precondition(work, coarse, error / curvature, team)
+        before, error = error, precondition(work, coarse, error / curvature, team)
         if error <= target:
             return iteration + 1, error
         kept = error / before

@@ -53,6 +53,8 @@ class Newton:
         self._element_size = element_size
         self._assembled: tuple[Floats, tuple[object, ...]] | None = None  # where, and for what
         self._purpose: tuple[object, ...] = ()
+        self.effort = 0  # the linear iterations of the last time step
+        self._needed_forcing = FORCING  # with which the last solve would have ended after one iteration
         self._distrusted = False  # a step that it chose had to be shortened
         self._inertia = self._caution = self._ridge = 0.0
         self._coarse: CoarseLevel | None = None
@@ -66,6 +68,7 @@ class Newton:
     def succeed(self, earlier: Newton, node_parents: Indices) -> None:
         """Go on with the coarse level of the same tissue before a cut, which changes little of what that sees."""
         self._coarse, self._inertia, self._purpose = earlier._coarse, earlier._inertia, earlier._purpose
+        self.effort, self._needed_forcing = earlier.effort, earlier._needed_forcing
         if self._coarse is not None:
             self._coarse.extend(node_parents)
 
@@ -112,6 +115,9 @@ class Newton:
         The residual is infinite if no way down could be found.
         """
         noise = self._adapt(problem, point)
+        self._system.hints = problem.hints
+        if problem.hints is not None:
+            first_forcing = min(first_forcing, max(self._needed_forcing, FORCING**2))
         iterations = linear_iterations = revised = 0
         foretold, allowed, faithful = math.inf, 0.0, True
         while True:
@@ -124,6 +130,10 @@ class Newton:
                 faithful, foretold = error <= FAITHFUL**2 * foretold, math.inf
                 allowed = leeway(point) if leeway and error > tolerance else 0.0
             tolerance = max(tolerance, allowed)
+            if iterations == 0:
+                first_error = error
+            elif iterations == 1:
+                self._needed_forcing = math.sqrt(tolerance / first_error / 3) if faithful else FORCING
             if problem.touch and revised < iterations and point.is_ripe(error, tolerance):
                 revised, contacts = iterations, problem.touch.revise(point.contacts, point.displacement)
                 if contacts is not None:

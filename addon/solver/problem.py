@@ -58,6 +58,7 @@ class Problem:
     most_linear_iterations: int
     touch: Touch | None = None  # without it, the contacts stay as they are
     lagging: bool = False  # whether a Hessian from nearby will do. It would let a piece with no inertia drift.
+    hints: Floats | None = None  # directions (k, n, 3) in which the first guess is likely to be off
 
 
 class Point(NamedTuple):

@@ -15,6 +15,7 @@ from .coarse import CoarseLevel
 from .contacts import NO_CONTACTS
 from .diagonal import invert_diagonal, sum_diagonal
 from .discretization import Discretization
+from .hints import follow_hints
 from .linear import add_outcome, conjugate_gradients, pose, sum_of_products, work_for
 from .links import linearize, link_record
 from .matrix import empty_matrix
@@ -43,6 +44,7 @@ class System:
         self._links = self._room = np.empty(0, link_record(precision))
         self._contacts = NO_CONTACTS
         self._linked_at: Point | None = None
+        self.hints: Floats | None = None  # directions (k, n, 3) that the next solve tries first
         self._posed: tuple[Floats, float, float] | None = None  # a gradient, with what `pose` found for it
 
     def prepare(self, point: Point, coarse: CoarseLevel) -> bool:
@@ -108,16 +110,12 @@ class System:
         self.error(gradient)
         assert self._posed is not None
         (_, error, unit), self._posed = self._posed, None
-        count, left = conjugate_gradients(
-            self.matrix,
-            self._links,
-            self._work,
-            self._coarse.factored,
-            error / unit / unit,
-            target / unit / unit,
-            limit,
-            self.team,
-        )
+        given, error = (self.matrix, self._links, self._work, self._coarse.factored), error / unit / unit
+        if self.hints is not None:
+            images = rows_of_four((len(self.hints), 2, len(gradient)), self.precision)
+            error = follow_hints(*given, self.hints, images, self.team)
+            self.hints = None
+        count, left = conjugate_gradients(*given, error, target / unit / unit, limit, self.team)
         add_outcome(self._work, self._links, unit, gradient, step, bent, self.team)
         return count, left * unit * unit
 
