@@ -15,6 +15,7 @@ from ..kernels.compiled import kernel
 from .lists import grouped, in_order
 from .surface import Surface
 from .triangles import winding_numbers
+from .vectors import bounds_of
 
 SEAM_WIDTH = 1e-7  # of the mesh's size: the rounding of a single-precision file
 FLATNESS = 1e-6  # a mesh whose volume over its area is below this share of its size encloses nothing
@@ -44,10 +45,11 @@ class Solid:
 def solid_of(surface: Surface) -> Solid:
     """Weld seams, make neighbours face the same way, put lids on holes, and tell cavities from inside-out shells."""
     used = surface.vertices[surface.faces].reshape(-1, 3)
-    size = float(np.ptp(used, axis=0).max())
-    if not 1e-9 < size < 1e9 or np.abs(used).max() > 1e8 * size:
+    low, high = np.array(bounds_of(used))
+    size, reach = float((high - low).max()), max(high.max(), -low.min())
+    if not 1e-9 < size < 1e9 or reach > 1e8 * size:
         raise OrganCutError(
-            f"The mesh is {size:g} m across and reaches {np.abs(used).max():g} m from the origin, which leaves no "
+            f"The mesh is {size:g} m across and reaches {reach:g} m from the origin, which leaves no "
             "volume that can be computed with. Give it its size in metres, near the origin."
         )
     welded = _weld_seams(surface, SEAM_WIDTH * size)
@@ -62,7 +64,7 @@ def solid_of(surface: Surface) -> Solid:
 
     edges, uses, _ = edges_of(triangles)
     parts = components(len(triangles) + len(uses), np.arange(len(edges)) // 3, len(triangles) + edges)[: len(triangles)]
-    corners = points[triangles] - used.mean(axis=0)
+    corners = (points - (low + high) / 2)[triangles]
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     cones = np.einsum("ij,ij->i", corners[:, 0], normals) / 6
     area = float(np.linalg.norm(normals, axis=1).sum() / 2)

@@ -43,10 +43,6 @@ def copy_elements(t: Tissue, changed: Flags) -> Indices:
             face, other = t.faces[half >> 1], t.halves[half ^ 1].cell
             if face.kind == WALL and t.cells[other].element == t.cells[cell].element:
                 join(sets, cell, other)
-            use = face.use
-            while use >= 0:
-                t.vertices[ends(t, use)[0]].cell = cell
-                use = t.uses[use].next
             half = t.halves[half].next
     seen, parents, count = filled(len(changed), 0), np.empty(len(cells), np.int64), 0
     for cell in cells:
@@ -58,6 +54,16 @@ def copy_elements(t: Tissue, changed: Flags) -> Indices:
             count += 1
         seen[element] = 1
     return parents[:count]
+
+
+@kernel
+def adopt_vertices(t: Tissue, changed: Flags) -> None:
+    """Have each vertex of the changed elements name a cell that it lies on."""
+    t = borrowed(t)
+    for cell in cells_in(t, changed):
+        for half in chain(t.halves, t.cells[cell].half):
+            for use in chain(t.uses, t.faces[half >> 1].use):
+                t.vertices[ends(t, use)[0]].cell = cell
 
 
 @kernel

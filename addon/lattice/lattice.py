@@ -13,7 +13,7 @@ from ..geometry.lists import counting, filled, join, root
 from ..geometry.vectors import add, add_to_row, cross, dot, row, scale, set_row, sub, weights_in
 from ..kernels.compiled import kernel
 from ..kernels.threads import team_for
-from .copies import copy_elements, copy_nodes, measure_elements
+from .copies import adopt_vertices, copy_elements, copy_nodes, measure_elements
 from .tissue import CELLS, Tissue, places_of
 
 LEAST_SHARE = 1e-9  # of its volume is tissue in any element, so that every node has mass
@@ -47,6 +47,7 @@ class Lattice:
 
     def rejoin(self, changed: Flags) -> None:
         """Bring the copies up to date after the tissue of the changed elements was split or wounded."""
+        adopt_vertices(self.tissue, changed)
         parents = copy_elements(self.tissue, changed)
         self.add_elements(parents, self.elements[parents])
         self.separate_nodes(np.concatenate([changed, np.ones(len(parents), bool)]))

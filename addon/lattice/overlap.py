@@ -17,6 +17,7 @@ from ..kernels.chains import chain
 from ..kernels.compiled import inner, kernel, leaf
 from ..kernels.formulas import Block, criterion, lowest_bit
 from ..kernels.packs import WIDTH, smaller
+from ..kernels.threads import Team, together
 from .tissue import CELLS, Tissue, ends, place, put_half
 
 LINES = 3 * WIDTH  # a pack along each axis
@@ -152,18 +153,15 @@ def _touch(t: Tissue, first: int, second: int, gap: float, ours: Floats, theirs:
     return False
 
 
-@kernel
-def tie_cells(t: Tissue, owners: Indices, owner_count: int, clinging: Flags, gap: float) -> None:
-    """Merge the cells in one tetrahedron that belong to different shells and come within `gap` of each other.
-
-    owners: the tetrahedron of each cell, or -1. A cell marked in `clinging` merges with any other there.
-    With a gap of zero, only those merge.
-    A cell that is merged away is left with no faces and no element.
-    """
-    t = borrowed(t)
-    members, starts = grouped(owners, owner_count)
-    sets, ours, theirs = counting(t.counts[CELLS]), crossings_for(CROSSINGS), crossings_for(CROSSINGS)
-    for owner in range(owner_count):
+@inner
+def _join_touching(
+    part: int, parts: int, t: Tissue, members: Indices, starts: Indices, clinging: Flags, gap: float, sets: Indices
+) -> None:
+    """Threads take turns at the tetrahedra, whose cells are in sets of their own."""
+    ours, theirs = crossings_for(CROSSINGS), crossings_for(CROSSINGS)
+    for owner in range(len(starts) - 1):
+        if owner // 16 % parts != part:
+            continue
         for i in range(starts[owner], starts[owner + 1]):
             for j in range(starts[owner], i):
                 a, b = members[i], members[j]
@@ -172,6 +170,20 @@ def tie_cells(t: Tissue, owners: Indices, owner_count: int, clinging: Flags, gap
                 strangers = t.faces[t.cells[a].half >> 1].shell != t.faces[t.cells[b].half >> 1].shell
                 if clinging[a] or clinging[b] or (strangers and gap > 0 and _touch(t, a, b, gap, ours, theirs)):
                     join(sets, a, b)
+
+
+@kernel
+def tie_cells(t: Tissue, owners: Indices, owner_count: int, clinging: Flags, gap: float, team: Team) -> None:
+    """Merge the cells in one tetrahedron that belong to different shells and come within `gap` of each other.
+
+    owners: the tetrahedron of each cell, or -1. A cell marked in `clinging` merges with any other there.
+    With a gap of zero, only those merge.
+    A cell that is merged away is left with no faces and no element.
+    """
+    t = borrowed(t)
+    members, starts = grouped(owners, owner_count)
+    sets = counting(t.counts[CELLS])
+    together(_join_touching, team, (t, members, starts, clinging, gap, sets))
     for cell in range(len(sets)):
         keeper = root(sets, cell)
         if keeper != cell:

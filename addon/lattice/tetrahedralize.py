@@ -6,8 +6,9 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Indices
 from ..geometry.solid import Solid
+from ..kernels.threads import team_for
 from .bulk import bulk_of
-from .copies import copy_elements
+from .copies import adopt_vertices, copy_elements
 from .dicing import dice
 from .grid import PER_CUBE, Grid, grid_for
 from .lattice import Lattice
@@ -36,6 +37,7 @@ def tetrahedralize(solid: Solid, budget: int) -> Lattice:
             break
         target = budget * estimate / lattice.first_count
     assert best is not None
+    adopt_vertices(best.tissue, np.ones(best.first_count, bool))
     return best
 
 
@@ -47,7 +49,7 @@ def _on_grid(solid: Solid, grid: Grid, expected: int) -> Lattice:
     def tied(clinging: Flags, gap: float, exactly: bool) -> Lattice:
         elements[:] = np.where(elements >= 0, owners, -1)
         if (len(solid.volumes) > 1 and gap > 0) or clinging.any():
-            tie_cells(tissue, elements.astype(np.int64), len(tets), clinging, gap)
+            tie_cells(tissue, elements.astype(np.int64), len(tets), clinging, gap, team_for(len(nodes)))
         return _lattice(tissue, nodes, tets, size, solid.tidy or not exactly)
 
     lattice = tied(np.zeros(len(owners), bool), TOUCHING * size, False)
