@@ -119,7 +119,7 @@ def _step(
         contacts = touch.begin(still, boldest, *way)
     calmer = (in_flight(guess, lambda: ends_of(contacts)) for guess in (coasting, state.displacement))
     start = newton.evaluate(problem, boldest, contacts)
-    if newton.effort >= DEAR:
+    if newton.effort >= DEAR and group.tangle is None:
         problem.hints = np.stack([state.velocity, state.acceleration])
     if problem.hints is None or not np.abs(boldest - state.displacement).max() < SLIGHT * group.element_size:
         start = _lowest(newton, problem, start, calmer)

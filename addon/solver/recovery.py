@@ -51,7 +51,7 @@ def is_worth_untangling(group: Group, point: Point) -> bool:
 
 def untangle(group: Group, problem: Problem, point: Point, report: Report) -> tuple[Point, Report]:
     """A lower point than `point`, or that again."""
-    newton, patient = group.newton, replace(problem, most_iterations=ITERATIONS, touch=None, lagging=False)
+    newton, patient = group.newton, replace(problem, most_iterations=ITERATIONS, touch=None, lagging=False, hints=None)
     newton.forget()
     rigid = _rigid_fit(group, point.displacement)
     start = newton.evaluate(patient, rigid, _without_knots(group, point.contacts, rigid))
@@ -79,7 +79,7 @@ def uncrumple(group: Group, problem: Problem, point: Point, report: Report) -> t
         return point, report
     rigid = _rigid_fit(group, problem.free)
     free, start = (np.where(crumpled[:, None], rigid, other) for other in (problem.free, point.displacement))
-    patient = replace(problem, free=free, most_iterations=ITERATIONS, touch=None, lagging=False)
+    patient = replace(problem, free=free, most_iterations=ITERATIONS, touch=None, lagging=False, hints=None)
     ends = crumpled[ends_of(point.contacts)].reshape(2, -1)
     kept = joined([point.contacts[(point.contacts["tool"] >= 0) | ~ends.all(axis=0)]])
     newton.forget()
