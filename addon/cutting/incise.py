@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Indices, Vector
 from ..geometry.lists import with_room
-from ..geometry.vectors import ZERO, add, norm, row, scale, weights_in
+from ..geometry.vectors import ZERO, add, norm, row, scale, sub, weights_in
 from ..kernels.borrowing import borrowed
 from ..kernels.chains import chain
 from ..kernels.compiled import inner, kernel, leaf
@@ -60,6 +60,8 @@ from .passage import (
     whereabouts,
 )
 from .splinters import keep_splinters
+
+HAIR = 0.1  # of the distance within which a sweep follows a wound
 
 
 class Motion(NamedTuple):
@@ -275,7 +277,8 @@ def _part_sides(t: Tissue, motion: Motion, passage: Passage, cells: Indices, mar
     wounds, count = np.empty(64, np.int64), 0
     for cell in cells:
         for half in chain(t.halves, t.cells[cell].half):
-            if t.cells[cell].slot | _side_beyond(t, half, mark) == BOTH or _is_seam(t, motion, passage, half, mark):
+            parted = t.cells[cell].slot | _side_beyond(t, half, mark) == BOTH
+            if parted or _is_seam(t, motion, passage, half, mark) or _is_thread(t, motion, passage, half):
                 t.faces[half >> 1].kind = FRESH
                 wounds = with_room(wounds, count + 1)
                 wounds[count], count = half, count + 1
@@ -297,6 +300,26 @@ def _is_seam(t: Tissue, motion: Motion, passage: Passage, half: int, mark: int) 
         if abs(found[START]) > passage.reopening or abs(found[SIDE]) > _side_tolerance(t, passage, vertex):
             return False
     return True
+
+
+@inner
+def _is_thread(t: Tissue, motion: Motion, passage: Passage, half: int) -> bool:
+    """Whether a half is a hairline wall between older wounds, on the sweep.
+
+    In deformed tissue, strokes that follow each other weave by a hair. The slivers between them have no side of their
+    own, and a chain of them can join the lips.
+    """
+    if passage.splinters == 0 or t.faces[half >> 1].kind != WALL:
+        return False
+    perimeter = 0.0
+    for use in chain(t.uses, t.faces[half >> 1].use):
+        tail, head = ends(t, use)
+        if not t.vertices[tail].on_wound:
+            return False
+        if abs(_distances(t, motion, passage, t.halves[half].cell, tail)[SIDE]) > passage.reopening:
+            return False
+        perimeter += norm(sub(place(t, head), place(t, tail)))
+    return bool(2 * norm(area_vector(t, half >> 1)) < HAIR * passage.reopening * perimeter)
 
 
 @leaf
