@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Records
 from ..kernels.threads import Team, team_for
+from ..kernels.zeros import zeros
 from ..solver.body import Body
 from ..solver.contacts import NO_CONTACTS, acting_ends, joined, measure, regrip
 from ..solver.discretization import edge_change
@@ -62,7 +63,7 @@ class Toucher:
         if not (self.touches_itself and self._convex and body.lattice.wound_count == 0):
             return self.touches_itself
         displacement = body.state.displacement
-        return not edge_change(body.newton.mesh, np.zeros(displacement.shape), displacement, UNFOLDED) < UNFOLDED
+        return not edge_change(body.newton.mesh, zeros(displacement.shape), displacement, UNFOLDED) < UNFOLDED
 
     def nearness_to(self, other: Toucher) -> Nearness:
         return self._nearness.setdefault(other, Nearness())
@@ -189,7 +190,7 @@ class Encounter:
 
     def conclude(self) -> None:
         """Leave with each organ what the next step and the maps need."""
-        pushes = np.zeros(len(self._group.nodes))
+        pushes = zeros(len(self._group.nodes))
         add_pushes(self.contacts, pushes)
         for toucher, nodes in zip(self._touchers, self._ranges, strict=True):
             own = (self.pressed_nodes >= nodes.start) & (self.pressed_nodes < nodes.stop)

@@ -16,6 +16,7 @@ from ..geometry.vectors import ZERO, add, cross, dot, mix, row, scale, sub, vect
 from ..kernels.compiled import arithmetic, leaf, unsigned
 from ..kernels.packs import WIDTH
 from ..kernels.threads import Team
+from ..kernels.zeros import zeros
 from ..materials.tensors import IDENTITY, blend, outer, times
 from .figure import Figure, farthest_move
 from .meeting import HIT, NO_HITS
@@ -85,7 +86,7 @@ def _recalled(
         np.full(count, -1.0),
         np.full(count, -1, np.int64),
         NO_HITS,
-        np.zeros(count),
+        zeros(count),
         np.zeros(len(b.tree.leaves)),
     )
     if kept is None:

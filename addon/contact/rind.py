@@ -14,6 +14,7 @@ from ..kernels.borrowing import borrowed
 from ..kernels.compiled import arithmetic, kernel, leaf
 from ..kernels.lanes import add_to, lane, lanes, like, load, sum_of, three_of, with_last
 from ..kernels.threads import ALONE, Team, share_of, span, together
+from ..kernels.zeros import zeros
 from ..lattice.dust import dust_of
 from ..lattice.lattice import Lattice
 from .buried import are_buried, note_inward
@@ -91,7 +92,7 @@ class Rind:
         if self._counts[2] != lattice.burn_count:  # the elements have new numbers
             self.facets, self.revision = NO_FACETS, -1
         heirs = self._renew(lattice.stamps > self.revision)
-        around = _Around(np.zeros(counts[0]), np.zeros((counts[0], 4)), np.zeros((counts[0], 4)))
+        around = _Around(zeros(counts[0]), zeros((counts[0], 4)), zeros((counts[0], 4)))
         *numbered, table = _number_corners(self.facets, around)
         corners = _Corners(*numbered)
         self.edition = Edition(lattice.revision, corners.keys, table, self.revision, heirs)

@@ -15,6 +15,7 @@ from ..cutting.skin import Skin
 from ..errors import OrganCutError
 from ..geometry.vectors import add, row, set_row, sub, vector_of
 from ..kernels.compiled import kernel
+from ..kernels.zeros import zeros
 from ..lattice.bisection import element_limit, refine_near
 from ..lattice.lattice import Lattice
 from ..lattice.patches import Integrals
@@ -70,7 +71,7 @@ class Hold:
         """The force that the hold put on the tissue at the end of the last `step` or `settle`, (3,), in N."""
         if self._ended is None:
             return np.zeros(3)
-        gradient = np.zeros(self._ended[2].shape)
+        gradient = zeros(self._ended[2].shape)
         pull(*self._ended, gradient)
         return -gradient.sum(axis=0)
 

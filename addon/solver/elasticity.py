@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats, Indices
 from ..kernels.formulas import unpacked
 from ..kernels.threads import SLICES, Team, team_for
+from ..kernels.zeros import zeros
 from ..materials.compiled_law import CompiledLaw, compiled, is_compiled
 from ..materials.law import Law
 from ..materials.tabulation import Tabulation
@@ -82,7 +83,7 @@ class Elasticity:
     def read(self, displacement: Floats) -> Floats:
         """The blocks of readings at a displacement. The next call writes over them."""
         if self._evaluated is None or self._evaluated[0] is not displacement or self._table:
-            self.evaluate(displacement, np.zeros(displacement.shape), np.zeros((3, len(displacement))))
+            self.evaluate(displacement, zeros(displacement.shape), zeros((3, len(displacement))))
         assert self._evaluated is not None
         _, terms, gain = self._evaluated
         tensions = terms[1] * (self.memory.gain / gain)

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Floats, Indices, Records
 from ..kernels.compiled import arithmetic
 from ..kernels.threads import Team, team_for
+from ..kernels.zeros import zeros
 from .anchors import FIRMNESS, add_stiffness, pull
 from .coarse import CoarseLevel
 from .coarse_space import Space
@@ -88,7 +89,7 @@ class Newton:
         held = stored = 0.0
         for anchor in loading.anchors:
             held += pull(anchor, self.mesh.elements, displacement, gradient)
-        terms, inverted = np.zeros((len(self._layers), 3, len(displacement))), False
+        terms, inverted = zeros((len(self._layers), 3, len(displacement))), False
         for index, part in enumerate(self._layers):
             own, inside_out = part.evaluate(displacement, gradient, terms[index])
             stored += own
@@ -274,11 +275,11 @@ class Newton:
 
     def _bend(self, problem: Problem, excess: Floats, step: Floats) -> tuple[Floats, int]:
         """The second-order change to a step that makes up for an excess of tension; zero if that is large."""
-        gradient = np.zeros_like(step)
+        gradient = zeros(step.shape)
         add_pressures(self._system.matrix, excess, gradient)
         target = self._system.error(gradient) * FORCING**2
         bend, count, _, _ = self._system.solve(gradient, target, problem.most_linear_iterations)
-        return (bend if (bend * bend).sum() < (step * step).sum() else np.zeros_like(step)), count
+        return (bend if (bend * bend).sum() < (step * step).sum() else zeros(step.shape)), count
 
 
 class _Meant:

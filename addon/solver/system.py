@@ -11,6 +11,7 @@ from ..arrays import Floats, Records
 from ..kernels.lanes import rows_of_four
 from ..kernels.pool import MOST_THREADS
 from ..kernels.threads import ALONE
+from ..kernels.zeros import zeros
 from .coarse import CoarseLevel
 from .contacts import NO_CONTACTS
 from .diagonal import invert_diagonal, sum_diagonal
@@ -66,7 +67,7 @@ class System:
 
     def solve(self, gradient: Floats, target: float, limit: int) -> Solution:
         """The step that cancels a gradient."""
-        step = np.zeros(gradient.shape)
+        step = zeros(gradient.shape)
         return Solution(step, *self._add_solution(gradient, target, limit, step, _NOT_WANTED))
 
     def solve_touching(self, point: Point, target: float, limit: int, regrip: bool) -> Solution:
@@ -77,7 +78,7 @@ class System:
         the pushes from round to round, once those are near enough.
         """
         slope, gradient = point.untouched_gradient, point.gradient
-        step, bent = np.zeros((2, *slope.shape))
+        step, bent = zeros((2, *slope.shape))
         lowest, squeezed = point.energy - point.untouched_energy, point.squeeze.energy
         best, total, error, regripped = None, 0, self.error(gradient), False
         for turn in range(MOST_ROUNDS):
@@ -124,7 +125,7 @@ class System:
         if point is self._linked_at or len(point.contacts) == len(self._contacts) == 0:
             return False
         had_links = len(self._links) > 0
-        self._link(point.contacts, point.displacement, False, False, np.zeros(point.displacement.shape))
+        self._link(point.contacts, point.displacement, False, False, zeros(point.displacement.shape))
         self._linked_at = point
         return had_links or len(self._links) > 0
 
