@@ -87,6 +87,8 @@ def _link(ring: Ring, tails: Indices, heads: Indices) -> None:
                 and (best < 0 or _wedge(ring, tails, heads, i, j) < _wedge(ring, tails, heads, i, best))
             ):
                 best = j
+        if best < 0:
+            raise ValueError("The outline of a face is not closed.")
         ring.after[i], ring.before[best] = best, i
 
 

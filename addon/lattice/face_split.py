@@ -76,14 +76,16 @@ def split_face(t: Tissue, face: int, rising: Vector) -> None:
 @leaf
 def _split_simply(t: Tissue, face: int) -> bool:
     """As `split_face`, with no lists, if the face is a single small loop that has two vertices without a sign."""
-    count, stop, start, crossings = 0, -1, -1, 0
+    count, stop, start, crossings, rises, falls = 0, -1, -1, 0, -1, -1
     for use in chain(t.uses, t.faces[face].use):
         tail, head = ends(t, use)
         before, after = t.vertices[tail].sign, t.vertices[head].sign
         count, crossings = count + 1, crossings + (before == 0)
         stop = head if before < 0 and after == 0 else stop
         start = tail if before == 0 and after < 0 else start
-    if count > 6 or crossings != 2 or min(stop, start) < 0 or stop == start:
+        rises = tail if before == 0 and after > 0 else rises
+        falls = head if before > 0 and after == 0 else falls
+    if count > 6 or crossings != 2 or min(stop, start) < 0 or stop == start or rises != stop or falls != start:
         return False
     uses, positive = chain(t.uses, t.faces[face].use), sibling_face(t, face)
     t.faces[face].use = -1
