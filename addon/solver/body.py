@@ -38,6 +38,7 @@ class Tangle:
     since_tried: int  # to untangle it
     energy: float  # stored at that try, in J
     since_inverted: int
+    pressed: bool = False  # by a tool, at that try
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 Tissue that was crushed can be left wound around its own nodes, and could unwind only by inverting further.
 So the solve is tried again from the rest shape, laid rigidly over each piece. That answer is kept only if
-its energy is lower.
+its energy is lower. The jump to it is no motion, and so costs no inertia.
 """
 
 from __future__ import annotations
@@ -41,27 +41,37 @@ def is_worth_untangling(group: Group, point: Point) -> bool:
         group.tangle = replace(group.tangle or Tangle(LATEST, 0.0, 0), since_inverted=0)
     elif group.tangle is None:
         return False
-    last = group.tangle
-    changed = last.since_tried >= SOONEST and not 0.7 * last.energy < point.stored_energy < 1.4 * last.energy
+    last, pressed = group.tangle, _is_pressed(point)
+    same = 0.7 * last.energy < point.stored_energy < 1.4 * last.energy and (pressed or not last.pressed)
+    changed = last.since_tried >= SOONEST and not same
     due = last.since_inverted in AFTERWARDS if last.since_inverted else changed or last.since_tried >= LATEST
-    tried = (0, point.stored_energy) if due else (last.since_tried + 1, last.energy)
-    group.tangle = Tangle(*tried, last.since_inverted + 1) if last.since_inverted < AFTERWARDS[-1] else None
+    if last.since_inverted >= AFTERWARDS[-1]:
+        group.tangle = None
+    elif due:
+        group.tangle = Tangle(0, point.stored_energy, last.since_inverted + 1, pressed)
+    else:
+        group.tangle = replace(last, since_tried=last.since_tried + 1, since_inverted=last.since_inverted + 1)
     return due
 
 
 def untangle(group: Group, problem: Problem, point: Point, report: Report) -> tuple[Point, Report]:
     """A lower point than `point`, or that again."""
-    newton, patient = group.newton, replace(problem, most_iterations=ITERATIONS, touch=None, lagging=False, hints=None)
-    newton.forget()
-    rigid = _rigid_fit(group, point.displacement)
-    start = newton.evaluate(patient, rigid, _without_knots(group, point.contacts, rigid))
-    found, how = newton.minimize(patient, start, JOLTED)
-    newton.forget()
-    if not (point.rise_to(found) < 0 and np.isfinite(how.residual)):
+    newton, rigid = group.newton, _rigid_fit(group, point.displacement)
+    # Inertia keeps the general shape, but it can draw tissue back into the tangle. Then it draws to the rest shape.
+    for free in (problem.free, problem.free + rigid - point.displacement):
+        found, how = _solve_patiently(group, problem, free, rigid, _without_knots(group, point.contacts, rigid))
+        freed = not is_tangled(group, found.displacement)
+        if freed:
+            break
+    jump = found.displacement - point.displacement
+    found = newton.evaluate(problem, found.displacement, found.contacts)
+    inertial_energy = float(problem.inertia @ (jump**2).sum(axis=1)) / 2
+    if not (point.rise_to(found) < (inertial_energy if freed else 0.0) and np.isfinite(how.residual)):
         return point, report
     if problem.touch is not None:  # tissue that was freed may have met something
-        found = newton.evaluate(problem, found.displacement, problem.touch.restart(found.displacement))
-        found, then = newton.minimize(problem, found)
+        moved = replace(problem, free=problem.free + jump)
+        found = newton.evaluate(moved, found.displacement, problem.touch.restart(found.displacement))
+        found, then = newton.minimize(moved, found)
         how = how.then(then)
     return (found, report.then(how)) if np.isfinite(how.residual) else (point, report)
 
@@ -79,17 +89,34 @@ def uncrumple(group: Group, problem: Problem, point: Point, report: Report) -> t
         return point, report
     rigid = _rigid_fit(group, problem.free)
     free, start = (np.where(crumpled[:, None], rigid, other) for other in (problem.free, point.displacement))
-    patient = replace(problem, free=free, most_iterations=ITERATIONS, touch=None, lagging=False, hints=None)
     ends = crumpled[ends_of(point.contacts)].reshape(2, -1)
     kept = joined([point.contacts[(point.contacts["tool"] >= 0) | ~ends.all(axis=0)]])
-    newton.forget()
-    found, how = newton.minimize(patient, newton.evaluate(patient, start, kept), JOLTED)
-    newton.forget()
+    found, how = _solve_patiently(group, problem, free, start, kept)
     if not (found.energy < point.stored_energy / 2 and np.isfinite(how.residual)):
         return point, report
     if problem.touch is not None:
-        found = newton.evaluate(patient, found.displacement, problem.touch.restart(found.displacement))
+        found = newton.evaluate(
+            replace(problem, free=free), found.displacement, problem.touch.restart(found.displacement)
+        )
     return found, report.then(how)
+
+
+def _solve_patiently(
+    group: Group, problem: Problem, free: Floats, start: Floats, contacts: Records
+) -> tuple[Point, Report]:
+    """From a start that has nothing to do with the last solve, or the next."""
+    newton = group.newton
+    patient = replace(problem, free=free, most_iterations=ITERATIONS, touch=None, lagging=False, hints=None)
+    newton.forget()
+    found = newton.minimize(patient, newton.evaluate(patient, start, contacts), JOLTED)
+    newton.forget()
+    return found
+
+
+def _is_pressed(point: Point) -> bool:
+    """By a tool. A tangle that holds itself stores the same energy when that lets go."""
+    measure(point.contacts, point.displacement)
+    return bool(point.contacts["push"][point.contacts["tool"] >= 0].any())
 
 
 def _without_knots(group: Group, contacts: Records, rigid: Floats) -> Records:

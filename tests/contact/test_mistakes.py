@@ -43,11 +43,14 @@ def test_an_organ_that_starts_in_the_floor_is_lifted_out():
     assert organ.surface.vertices[:, 2].min() > -1e-3
 
 
-def test_a_probe_that_starts_deep_inside_or_crushes_tissue_against_its_hold_does_no_lasting_harm():
+@pytest.mark.parametrize("seed", range(32, 36))
+def test_a_probe_that_starts_deep_inside_or_crushes_tissue_against_its_hold_does_no_lasting_harm(seed):
+    # Crushing is chaotic: a micrometre's change to the probe's path leaves another tangle.
+    stray = np.random.default_rng(seed).normal(size=3) * 1e-6
     (organ, _), probe = held_slab(600), oc.Probe(0.008, (0.04, 0.03, 0.012))
     simulation = weightless(organ, tools=[probe])
     for height in (0.012, 0.06, 0.02, 0.0, -0.02, 0.1):
-        probe.position = (0.04, 0.03, height)
+        probe.position = stray + np.array((0.04, 0.03, height))
         run(simulation, 2)
     simulation.tools.remove(probe)
     run(simulation, 60)
