@@ -9,16 +9,17 @@ import numpy as np
 from ..arrays import Floats, Indices, Records
 from ..geometry.lists import counting, filled
 from ..kernels.borrowing import borrowed
-from ..kernels.compiled import kernel, leaf, wide
+from ..kernels.compiled import arithmetic, kernel, leaf, wide
 from ..kernels.lanes import add_to, lane, like, load, rows_of_four, store
-from ..kernels.threads import SLICES
+from ..kernels.threads import SLICES, span
 from .coarse_space import Space, extended_space
 from .contacts import NO_CONTACTS
 from .matrix import Matrix
-from .skyline import Skyline, cholesky, skyline_from
+from .skyline import Skyline, cholesky, lay_out, skyline_from
 
 DRIFT = 0.7  # of a coarse node's stiffness: contacts that change it by less are not worth a new factor
 SLIGHT = 0.3  # of a contact's stiffness: a smaller change is not even counted
+SPARE = 4  # times the tissue's own blocks: the room in the factor, for contacts that join far parts
 RIDGE = 1e-9  # of the diagonal: coarse nodes with few fine ones depend on each other
 
 
@@ -35,65 +36,96 @@ class Coarse(NamedTuple):
     work: Floats  # (3c,)
 
 
-class Survey(NamedTuple):
-    """The stiffness that contacts give each coarse node, (c,)."""
+class Projection(NamedTuple):
+    """What the factor is made from. Contacts change more often than the tissue does, so they are kept apart."""
 
-    present: Floats
-    factored: Floats  # NaN if there is no factor
-    slots: Indices  # scratch
+    shape: Skyline
+    bare: Floats  # (blocks, 3, 4) the tissue's own matrix, in the precision of the fine one
+    ridge: float
+    present: Floats  # (c,) the stiffness that contacts give each coarse node
+    factored: Floats  # (c,) the same, when the factor was made; NaN if there is none
+    exact: Floats  # scratch, for the factor in double precision
+    slots: Indices  # (c,) scratch
+    parents: Indices  # (32,) scratch, for the coarse nodes of one link
+    weights: Floats  # (32,)
 
 
 class CoarseLevel:
-    """Keeps the projected matrix apart from its factor, since contacts change more often than the tissue does."""
+    """Owns the arrays of a `Coarse` and its `Projection`."""
 
     def __init__(self, space: Space, matrix: Matrix) -> None:
-        precision, count = matrix.stiffness.dtype, int(space.parents.max()) + 1
-        self.precision, self.is_extended, self._space = precision, False, space
+        self.precision = precision = matrix.stiffness.dtype
+        self.is_extended = False
         self.age = 0  # in linear solves since it was projected
-        self._ridge = max(RIDGE, 30 * float(np.finfo(precision).eps))
-        self._reach = _first_neighbours(space.parents, count, matrix.starts, matrix.columns)
-        self._shape, blocks = skyline_from(self._reach)
-        self._bare = rows_of_four((blocks, 3), precision)
-        self._weighted = Space(space.parents, space.weights.astype(precision))
+        self._space = space
+        count = int(space.parents.max()) + 1
+        self._most_blocks = count * (count + 1) // 2
+        shape, blocks = skyline_from(_first_neighbours(space.parents, count, matrix.starts, matrix.columns))
+        room = 3 * min(SPARE * blocks, self._most_blocks)
         self.factored = Coarse(
-            *self._weighted,
-            self._shape,
-            np.empty((3, 3 * blocks), precision),
+            space.parents,
+            space.weights.astype(precision),
+            Skyline(shape.firsts.copy(), shape.offsets.copy()),
+            np.empty((3, room), precision),
             rows_of_four((SLICES, count), precision),
             _spans(space.parents),
             rows_of_four((count,), precision),
             np.empty(3 * count, precision),
         )
-        self._survey = Survey(np.zeros(count), np.full(count, np.nan), np.zeros(count, np.int64))
+        self.projection = Projection(
+            shape,
+            rows_of_four((blocks, 3), precision),
+            max(RIDGE, 30 * float(np.finfo(precision).eps)),
+            np.zeros(count),
+            np.full(count, np.nan),
+            np.empty((3, room)),
+            np.zeros(count, np.int64),
+            np.empty(32, np.int64),
+            np.empty(32),
+        )
         self._surveyed = NO_CONTACTS
         self.project(matrix)
 
     def project(self, matrix: Matrix) -> None:
         """The matrix must have the pattern that it had at first."""
-        _project(self._weighted, self._shape, self._bare, matrix)
-        self._survey.factored.fill(np.nan)
+        _project(Space(*self.factored[:2]), self.projection.shape, self.projection.bare, matrix)
+        self.projection.factored.fill(np.nan)
         self.age = 0
 
     def extend(self, node_parents: Indices) -> None:
         """To the further nodes that a cut has added. The coarse nodes and their matrix stay as they are."""
         self._space = space = extended_space(self._space, node_parents)
         self.is_extended = True
-        self._weighted = Space(space.parents, space.weights.astype(self._bare.dtype))
-        self.factored = self.factored._replace(**self._weighted._asdict(), spans=_spans(space.parents))
+        weights = space.weights.astype(self.precision)
+        self.factored = self.factored._replace(parents=space.parents, weights=weights, spans=_spans(space.parents))
 
-    def factorize_with(self, contacts: Records, links: Records) -> bool:
-        """Factorize again, unless the linearized contacts are much as they were. False if not positive definite."""
-        survey, is_new = self._survey, contacts is not self._surveyed
+    def admit(self, contacts: Records) -> None:
+        """Call before `refactorize` is given these contacts. It makes room for the links of any of them."""
+        if contacts is self._surveyed:
+            return
         self._surveyed = contacts
-        if not _has_drifted(self._weighted, self._shape, self._bare, contacts, is_new, survey):
-            return True
-        reach = _reach_with(self._weighted, links, self._reach)
-        if not np.array_equal(reach, self.factored.shape.firsts):
-            shape, blocks = skyline_from(reach)
-            self.factored = self.factored._replace(shape=shape, factor=np.empty((3, 3 * blocks), self._bare.dtype))
-        sound = _factorize(self._weighted, self._shape, self._bare, links, self.factored, self._ridge)
-        survey.factored[:] = survey.present if sound else np.nan
-        return sound
+        _restart_survey(contacts, self.projection.present)
+        if self.factored.factor.shape[1] == 3 * self._most_blocks:
+            return
+        reach = self.projection.shape.firsts.copy()
+        _widen(self.factored.parents, contacts, reach)
+        blocks = skyline_from(reach)[1]
+        if 3 * blocks > self.factored.factor.shape[1]:
+            room = 3 * min(2 * blocks, self._most_blocks)
+            self.factored = self.factored._replace(factor=np.empty((3, room), self.precision))
+            self.projection = self.projection._replace(exact=np.empty((3, room)))
+            self.projection.factored.fill(np.nan)
+
+
+@arithmetic
+def refactorize(coarse: Coarse, projection: Projection, contacts: Records, links: Records) -> bool:
+    """Factorize again, unless the linearized contacts are much as they were. False if not positive definite."""
+    if not _has_drifted(coarse, projection, contacts):
+        return True
+    sound = _factorize(coarse, projection, links)
+    for node in range(len(projection.present)):
+        projection.factored[node] = projection.present[node] if sound else np.nan
+    return sound
 
 
 @kernel
@@ -125,82 +157,99 @@ def _first_neighbours(parents: Indices, count: int, starts: Indices, columns: In
 
 
 @leaf
-def _coarse_weights(space: Space, links: Records, k: int, slots: Indices, parents: Indices, weights: Floats) -> int:
-    """List the coarse nodes that a link joins, with their weights, and count them."""
+def _coarse_weights(coarse: Coarse, projection: Projection, links: Records, k: int) -> int:
+    """List the coarse nodes that a link joins, with their weights, in the projection's scratch. Returns their count."""
+    slots, parents, weights = projection.slots, projection.parents, projection.weights
     link, count = links[k], 0
     for i in range(link.count):
         for corner in range(4):
-            parent = space.parents[link.nodes[i], corner]
+            parent = coarse.parents[link.nodes[i], corner]
             if not (slots[parent] < count and parents[slots[parent]] == parent):
-                slots[parent], parents[count], weights[count], count = count, parent, 0.0, count + 1
-            weights[slots[parent]] += space.weights[link.nodes[i], corner] * link.weights[i]
+                slots[parent] = count
+                parents[count], weights[count] = parent, 0.0
+                count += 1
+            weights[slots[parent]] += coarse.weights[link.nodes[i], corner] * link.weights[i]
     return count
 
 
-@kernel
-def _has_drifted(space: Space, shape: Skyline, bare: Floats, contacts: Records, is_new: bool, survey: Survey) -> bool:
-    """Bring the survey up to date. True if it is far from what was factored."""
-    present, before, slots = borrowed(survey)
-    space, parents, weights = borrowed(space), np.empty(32, np.int64), np.empty(32)
-    for node in range(len(present) if is_new else 0):
+@arithmetic
+def _restart_survey(contacts: Records, present: Floats) -> None:
+    for node in range(len(present)):
         present[node] = 0.0
     for k in range(len(contacts)):
+        contacts[k].surveyed = 0.0
+
+
+@leaf
+def _has_drifted(coarse: Coarse, projection: Projection, contacts: Records) -> bool:
+    """Bring the survey of the contacts' stiffness up to date. True if it is far from what was factored."""
+    present, before, bare = projection.present, projection.factored, projection.bare
+    for k in range(len(contacts)):
         c = contacts[k]
-        c.surveyed = 0.0 if is_new else c.surveyed
         change = c.firmness - c.surveyed
         if abs(change) > SLIGHT * c.surveyed:
             c.surveyed = c.firmness
-            for i in range(_coarse_weights(space, contacts, k, slots, parents, weights)):
-                present[parents[i]] += weights[i] * weights[i] * change
+            for i in range(_coarse_weights(coarse, projection, contacts, k)):
+                present[projection.parents[i]] += projection.weights[i] ** 2 * change
     for node in range(len(present)):
-        block = shape.offsets[node] + node
+        block = projection.shape.offsets[node] + node
         own = abs(bare[block, 0, 0]) + abs(bare[block, 1, 1]) + abs(bare[block, 2, 2])
         if not abs(present[node] - before[node]) <= DRIFT * (own + max(min(present[node], before[node]), 0.0)):
             return True
     return False
 
 
-@kernel
-def _reach_with(space: Space, links: Records, bare_reach: Indices) -> Indices:
-    """How far back each row of the matrix reaches with the links."""
-    reach = bare_reach.copy()
+@arithmetic
+def _widen(parents: Indices, links: Records, reach: Indices) -> None:
+    """Let each row of the coarse matrix reach back as far as some links or contacts need."""
     for k in range(len(links)):
         link, least = links[k], len(reach)
-        for sweep in range(2):
-            for i in range(link.count):
-                for corner in range(4):
-                    parent = space.parents[link.nodes[i], corner]
-                    least = min(least, wide(parent))
-                    reach[parent] = min(reach[parent], least) if sweep else reach[parent]
-    return reach
+        for i in range(link.count):
+            for corner in range(4):
+                least = min(least, wide(parents[link.nodes[i], corner]))
+        for i in range(link.count):
+            for corner in range(4):
+                parent = parents[link.nodes[i], corner]
+                reach[parent] = min(reach[parent], least)
 
 
-@kernel
-def _factorize(space: Space, shape: Skyline, bare: Floats, links: Records, coarse: Coarse, ridge: float) -> bool:
+@leaf
+def _factorize(coarse: Coarse, projection: Projection, links: Records) -> bool:
     """The work is done in double precision."""
-    wider, factor = coarse.shape, np.zeros(coarse.factor.shape)
-    for i in range(len(shape.firsts)):
-        for j in range(shape.firsts[i], i + 1):
-            block, at = np.uint64(shape.offsets[i] + j), 3 * (wider.offsets[i] + j)
-            for a in range(3):
-                for b in range(3):
-                    factor[a, np.uint64(at + b)] = bare[block, a, b]
-    slots, parents, weights = filled(len(shape.firsts), 0), np.empty(32, np.int64), np.empty(32)
-    for k in range(len(links)):
-        count, stiffness = _coarse_weights(space, links, k, slots, parents, weights), links[k].stiffness
-        for i in range(count):
-            for j in range(count):
-                if parents[j] <= parents[i]:
-                    at, weight = 3 * (wider.offsets[parents[i]] + parents[j]), weights[i] * weights[j]
-                    for a in range(3):
-                        for b in range(3):
-                            factor[a, np.uint64(at + b)] += weight * stiffness[a, b]
-    sound = cholesky(wider, factor, ridge)
+    own, wider, exact = projection.shape, coarse.shape, projection.exact
+    for i in range(len(own.firsts)):
+        wider.firsts[i] = own.firsts[i]
+    _widen(coarse.parents, links, wider.firsts)
+    length = 3 * lay_out(wider)
     for a in range(3):
-        for k in range(factor.shape[1]):
+        for i in range(len(own.firsts)):
+            for k in span(3 * (wider.offsets[i] + wider.firsts[i]), 3 * (wider.offsets[i] + own.firsts[i])):
+                exact[a, k] = 0.0
+            for j in range(own.firsts[i], i + 1):
+                block, at = np.uint64(own.offsets[i] + j), 3 * (wider.offsets[i] + j)
+                for b in range(3):
+                    exact[a, np.uint64(at + b)] = projection.bare[block, a, b]
+    for k in range(len(links)):
+        _add_link(coarse, projection, links, k)
+    sound = cholesky(wider, exact, projection.ridge)
+    for a in range(3):
+        for k in span(0, length):
             # What has faded this far would be a subnormal number, which processors are slow with.
-            coarse.factor[a, k] = factor[a, k] if abs(factor[a, k]) > 1e-20 else 0.0
+            coarse.factor[a, k] = exact[a, k] if abs(exact[a, k]) > 1e-20 else 0.0
     return sound
+
+
+@leaf
+def _add_link(coarse: Coarse, projection: Projection, links: Records, k: int) -> None:
+    parents, weights, stiffness = projection.parents, projection.weights, links[k].stiffness
+    count = _coarse_weights(coarse, projection, links, k)
+    for i in range(count):
+        for j in range(count):
+            if parents[j] <= parents[i]:
+                at, weight = 3 * (coarse.shape.offsets[parents[i]] + parents[j]), weights[i] * weights[j]
+                for a in range(3):
+                    for b in range(3):
+                        projection.exact[a, np.uint64(at + b)] += weight * stiffness[a, b]
 
 
 @kernel

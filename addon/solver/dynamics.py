@@ -120,7 +120,7 @@ def _step(
     calmer = (in_flight(guess, lambda: ends_of(contacts)) for guess in (coasting, state.displacement))
     start = newton.evaluate(problem, boldest, contacts)
     if newton.effort >= DEAR and group.tangle is None:
-        problem.hints = np.stack([state.velocity, state.acceleration])
+        problem.hints = state.velocity, state.acceleration
     if problem.hints is None or not np.abs(boldest - state.displacement).max() < SLIGHT * group.element_size:
         start = _lowest(newton, problem, start, calmer)
     start = start.touching(touch.follow(contacts, start.displacement))

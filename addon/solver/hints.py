@@ -4,29 +4,29 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from ..arrays import Floats, Records
 from ..kernels.compiled import arithmetic, leaf
 from ..kernels.lanes import add_to, like, load, store, sum_of, three_of
 from ..kernels.threads import Team, span
 from .coarse import Coarse
-from .linear import DIRECTION, PRODUCT, RESIDUAL, SOLUTION, Work, multiply, precondition
+from .linear import DIRECTION, PRODUCT, RESIDUAL, SOLUTION, Work, multiply, precondition, sum_of_products
 from .matrix import Matrix
 
+Hints = tuple[Floats, Floats]  # directions, each (n, 3)
+NO_HINTS: Hints = np.empty((0, 3)), np.empty((0, 3))
 DISTINCT = 1e-6  # the least share of a hint's energy that the earlier ones must leave
 
 
 @arithmetic
-def follow_hints(
-    matrix: Matrix, links: Records, work: Work, coarse: Coarse, hints: Floats, images: Floats, team: Team
-) -> float:
-    """Go on from `pose` to the lowest point among the sums of some directions (k, n, 3). Returns the error.
-
-    images: (k, 2, n, 4) scratch, for each direction made conjugate to the earlier ones, and its product.
-    """
+def follow_hints(matrix: Matrix, links: Records, work: Work, coarse: Coarse, hints: Hints, team: Team) -> float:
+    """Go on from `pose` to the lowest point among the sums of the directions. Returns the error."""
     direction, product, residual = work.vectors[DIRECTION], work.vectors[PRODUCT], work.vectors[RESIDUAL]
+    images = work.images
     used = 0
     for hint in range(len(hints)):
-        size = math.sqrt(_sum_of_squares(hints[hint]))
+        size = math.sqrt(sum_of_products(hints[hint], hints[hint]))
         if not 0 < size < math.inf:
             continue
         for node in span(0, len(direction)):
@@ -48,14 +48,6 @@ def follow_hints(
             store(images[used, 1], node, load(product, node) * unit)
         used += 1
     return precondition(work, coarse, 0.0, team)
-
-
-@leaf
-def _sum_of_squares(vectors: Floats) -> float:
-    total = 0.0
-    for node in span(0, len(vectors)):
-        total += vectors[node, 0] ** 2 + vectors[node, 1] ** 2 + vectors[node, 2] ** 2
-    return total
 
 
 @leaf

@@ -27,19 +27,21 @@ class Work(NamedTuple):
     tensions: Floats  # (materials - 1, n)
     inverses: Floats  # (n, 3, 4) of the diagonal blocks with their links
     sums: Floats  # (SLICES, _SPACING) in double precision
+    images: Floats  # (2, 2, n, 4) each hint, made conjugate to the earlier, and its product
 
 
 def work_for(nodes: int, materials: int, precision: Any) -> Work:
     tensions, sums = np.zeros((materials - 1, nodes), precision), np.empty((SLICES, _SPACING))
-    return Work(rows_of_four((6, nodes), precision), tensions, rows_of_four((nodes, 3), precision), sums)
+    vectors, images = rows_of_four((6, nodes), precision), rows_of_four((2, 2, nodes), precision)
+    return Work(vectors, tensions, rows_of_four((nodes, 3), precision), sums, images)
 
 
 @arithmetic
 def sum_of_products(a: Floats, b: Floats) -> float:
-    """Of two flat arrays. Unlike BLAS, it starts no threads and always sums in one order."""
+    """Of two contiguous arrays of one shape. Unlike BLAS, it starts no threads and always sums in one order."""
     total = 0.0
-    for i in range(len(a)):
-        total += a[i] * b[i]
+    for i in span(0, a.size):
+        total += a.flat[i] * b.flat[i]
     return total
 
 

@@ -27,7 +27,7 @@ def link_record(precision: Any) -> np.dtype[np.void]:
 def linearize(
     contacts: Records, displacement: Floats, again: bool, regrip: bool, gradient: Floats, links: Records
 ) -> tuple[int, float, float]:
-    """Fill in a link for each contact that acts, and add its forces to `gradient`.
+    """Fill in a link for each contact that acts, and add its forces to `gradient`, unless that is empty.
 
     With `again`, this follows a full step from the last linearization. A contact that this step threw from one
     side of its narrow elastic range to the other is taken to be inside it, or the steps would cycle.
@@ -60,7 +60,8 @@ def linearize(
         write_vector(c.heading, heading)
         c.firmness = firm + sticky * (2 - dot(heading, heading))
         if firm + sticky > 0:
-            spread(contacts, k, push, drag, gradient)
+            if len(gradient):
+                spread(contacts, k, push, drag, gradient)
             _write_link(contacts, k, firm, sticky, links, count)
             count += 1
     return count, total, squeezed

@@ -123,7 +123,9 @@ class Newton:
         foretold, allowed, faithful = math.inf, 0.0, True
         while True:
             stale = iterations == 0 and (self._assembled is None or self._assembled[1] != self._purpose)
-            assembled = stale or not self._system.touch(point)
+            # After a full step, the links that the last round left are near enough to measure the error by.
+            linked = foretold < math.inf and not self._distrusted and self._system.has_links_of(point.contacts)
+            assembled = stale or not (linked or self._system.touch(point))
             if not math.isfinite(point.energy) or (assembled and not self._prepare(problem, point)):
                 return point, Report(False, iterations, linear_iterations, math.inf)
             tolerance, error = problem.tolerance(point) + noise, self._system.error(point.gradient)
@@ -241,7 +243,7 @@ class Newton:
             assembled = not math.isnan(solution.error)
             if solution.regripped:
                 point, regrip = point.pressed_by(point.contacts), False
-                if assembled and not sum_of_products(point.gradient.ravel(), solution.step.ravel()) < 0:
+                if assembled and not sum_of_products(point.gradient, solution.step) < 0:
                     continue
             if assembled:
                 self._caution = self._caution / 2 if self._caution > LEAST_CAUTION / 4 else 0.0
@@ -256,7 +258,7 @@ class Newton:
         it is bent to keep the volumes that it meant to reach, and the next Hessian uses the tensions that it
         meant to reach, not those of the valley's wall.
         """
-        slope = sum_of_products(point.gradient.ravel(), step.ravel())
+        slope = sum_of_products(point.gradient, step)
         rounding = ROUNDING * (self._unit_energy + 10 * abs(point.energy))
         length, bend, count = 1.0, None, 0
         for _ in range(30):

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..arrays import Floats, Records
+from .active_set import RIPE
 from .contacts import Squeeze, press
+from .hints import Hints
 from .linear import sum_of_products
 from .loads import Loading
 from .touch import Touch
-
-RIPE = 0.3  # the error of the contacts' pushes at which friction is set from them
 
 Tolerance = Callable[["Point"], float]  # in J
 
@@ -58,7 +58,7 @@ class Problem:
     most_linear_iterations: int
     touch: Touch | None = None  # without it, the contacts stay as they are
     lagging: bool = False  # whether a Hessian from nearby will do. It would let a piece with no inertia drift.
-    hints: Floats | None = None  # directions (k, n, 3) in which the first guess is likely to be off
+    hints: Hints | None = None  # directions in which the first guess is likely to be off
 
 
 class Point(NamedTuple):
@@ -102,8 +102,5 @@ class Point(NamedTuple):
         """How much higher the total energy is there; infinite if that can't be computed."""
         rise = other.energy - self.energy
         if self.outer is not None and other.outer is not None:
-            rise -= (
-                sum_of_products((self.outer + other.outer).ravel(), (other.displacement - self.displacement).ravel())
-                / 2
-            )
+            rise -= sum_of_products(self.outer + other.outer, other.displacement - self.displacement) / 2
         return math.inf if math.isnan(rise) else rise

@@ -24,9 +24,18 @@ class Skyline(NamedTuple):
 
 def skyline_from(firsts: Indices) -> tuple[Skyline, int]:
     """Also returns the count of blocks."""
-    rows = np.arange(len(firsts))
-    ends = np.cumsum(rows - firsts + 1)
-    return Skyline(firsts, ends - 1 - rows), int(ends[-1])
+    shape = Skyline(firsts, np.empty_like(firsts))
+    return shape, lay_out(shape)
+
+
+@arithmetic
+def lay_out(shape: Skyline) -> int:
+    """Fill in the offsets from the firsts. Returns the count of blocks."""
+    blocks = 0
+    for i in range(len(shape.firsts)):
+        shape.offsets[i] = blocks - shape.firsts[i]
+        blocks += i + 1 - shape.firsts[i]
+    return blocks
 
 
 @arithmetic

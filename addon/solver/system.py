@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,21 +10,16 @@ from ..arrays import Floats, Records
 from ..kernels.lanes import rows_of_four
 from ..kernels.pool import MOST_THREADS
 from ..kernels.threads import ALONE
-from ..kernels.zeros import zeros
+from .active_set import GRADIENT, Equations, Start, factorize, solve_rounds
 from .coarse import CoarseLevel
 from .contacts import NO_CONTACTS
-from .diagonal import invert_diagonal, sum_diagonal
+from .diagonal import sum_diagonal
 from .discretization import Discretization
-from .hints import follow_hints
-from .linear import add_outcome, conjugate_gradients, pose, sum_of_products, work_for
+from .hints import NO_HINTS, Hints
+from .linear import pose, work_for
 from .links import linearize, link_record
 from .matrix import empty_matrix
-from .problem import RIPE, Point
-
-MOST_ROUNDS = 12  # of choosing the contacts that act, in one Newton step
-ROUND_FORCING = 0.1  # each round cuts the residual to this share, since the next may choose others
-REGRIPPED_ROUNDS = 6  # after these, friction stays as it is, so that the rounds can end
-_NOT_WANTED = np.empty((0, 3))
+from .problem import Point
 
 
 class Solution(NamedTuple):
@@ -40,12 +34,13 @@ class System:
 
     def __init__(self, mesh: Discretization, materials: int, precision: Any) -> None:
         self.matrix, self.precision, self.team = empty_matrix(mesh, materials, precision), precision, ALONE
+        self.hints: Hints | None = None  # that the next solve tries first
         self._work = work_for(len(mesh.nodes), materials, precision)
         self._diagonal, self._sound = rows_of_four((2, len(mesh.nodes), 3), np.float64), np.empty(MOST_THREADS)
-        self._links = self._room = np.empty(0, link_record(precision))
+        self._vectors = np.empty((4, len(mesh.nodes), 3))
+        self._links, self._link_count = np.empty(0, link_record(precision)), 0
         self._contacts = NO_CONTACTS
         self._linked_at: Point | None = None
-        self.hints: Floats | None = None  # directions (k, n, 3) that the next solve tries first
         self._posed: tuple[Floats, float, float] | None = None  # a gradient, with what `pose` found for it
 
     def prepare(self, point: Point, coarse: CoarseLevel) -> bool:
@@ -59,6 +54,9 @@ class System:
         """Bring only the contacts up to date."""
         return not self._link_at(point) or self._factorize()
 
+    def has_links_of(self, contacts: Records) -> bool:
+        return contacts is self._contacts
+
     def error(self, gradient: Floats) -> float:
         """About twice the energy that a solve would release."""
         if self._posed is None or self._posed[0] is not gradient:
@@ -66,81 +64,53 @@ class System:
         return self._posed[1]
 
     def solve(self, gradient: Floats, target: float, limit: int) -> Solution:
-        """The step that cancels a gradient."""
-        step = zeros(gradient.shape)
-        return Solution(step, *self._add_solution(gradient, target, limit, step, _NOT_WANTED))
+        """The step that cancels a gradient, with the links as they are."""
+        return self._solve(NO_CONTACTS, (gradient, gradient, gradient, 0.0, 0.0), target, limit, False)
 
     def solve_touching(self, point: Point, target: float, limit: int, regrip: bool) -> Solution:
-        """As `solve`, for the least sum of the contacts' true energy and a parabola for the rest, at the linked point.
+        """From the linked point: see `solve_rounds`."""
+        pressing, self._linked_at = point.energy - point.untouched_energy, None
+        start = point.displacement, point.gradient, point.untouched_gradient, pressing, point.squeeze.energy
+        return self._solve(point.contacts, start, target, limit, regrip)
 
-        Each round takes a full step with the contacts that act where the last one ended (the primal-dual
-        active set method). Those steps need not go down, so the lowest is returned. With `regrip`, friction follows
-        the pushes from round to round, once those are near enough.
-        """
-        slope, gradient = point.untouched_gradient, point.gradient
-        step, bent = zeros((2, *slope.shape))
-        lowest, squeezed = point.energy - point.untouched_energy, point.squeeze.energy
-        best, total, error, regripped = None, 0, self.error(gradient), False
-        for turn in range(MOST_ROUNDS):
-            goal = max(target, error * ROUND_FORCING**2) if len(self._links) else target
-            step = step.copy()
-            count, error = self._add_solution(gradient, goal, limit, step, bent)
-            total += count
-            if math.isnan(error):
-                return Solution(step, total, error, regripped)
-            follows = regrip and turn < REGRIPPED_ROUNDS and turn > 0 and error <= RIPE**2 * squeezed
-            gradient = slope + bent
-            # The parabola's height is the step times the mean of its slopes at both ends.
-            energy = sum_of_products(step.ravel(), (slope + gradient).ravel()) / 2
-            pressing, squeezed = self._link(point.contacts, point.displacement + step, True, follows, gradient)
-            if best is None or follows or energy + pressing < lowest:  # the first is at least a way down
-                best, regripped = step, regripped or follows
-                lowest = energy + pressing if follows else min(lowest, energy + pressing)
-            if not self._factorize():
-                return Solution(step, total, math.nan, regripped)
-            error = self.error(gradient)
-            if error <= target:
-                break
-        assert best is not None
-        return Solution(best, total, error if error >= 0 else math.inf, regripped)
-
-    def _add_solution(
-        self, gradient: Floats, target: float, limit: int, step: Floats, bent: Floats
-    ) -> tuple[int, float]:
-        """See `conjugate_gradients` and `add_outcome`."""
-        self.error(gradient)
+    def _solve(
+        self,
+        contacts: Records,
+        begun: tuple[Floats, Floats, Floats, float, float],
+        target: float,
+        limit: int,
+        regrip: bool,
+    ) -> Solution:
+        self.error(begun[1])
         assert self._posed is not None
-        (_, error, unit), self._posed = self._posed, None
-        given, error = (self.matrix, self._links, self._work, self._coarse.factored), error / unit / unit
-        if self.hints is not None:
-            images = rows_of_four((len(self.hints), 2, len(gradient)), self.precision)
-            error = follow_hints(*given, self.hints, images, self.team)
-            self.hints = None
-        count, left = conjugate_gradients(*given, error, target / unit / unit, limit, self.team)
-        add_outcome(self._work, self._links, unit, gradient, step, bent, self.team)
-        return count, left * unit * unit
+        start = Start(*begun, self._link_count, *self._posed[1:])
+        hints, step = self.hints or NO_HINTS, np.empty(begun[0].shape)
+        self.hints = self._posed = None
+        iterations, error, regripped, self._link_count = solve_rounds(
+            self._equations(), contacts, start, hints, target, limit, regrip, step, self.team
+        )
+        return Solution(step, iterations, error, regripped)
+
+    def _equations(self) -> Equations:
+        coarse = self._coarse.factored, self._coarse.projection
+        return Equations(self.matrix, self._work, self._diagonal, self._sound, *coarse, self._links, self._vectors)
 
     def _link_at(self, point: Point) -> bool:
         """Linearize the contacts. False if the links are as they were."""
-        if point is self._linked_at or len(point.contacts) == len(self._contacts) == 0:
+        contacts, had_links = point.contacts, self._link_count > 0
+        if point is self._linked_at or len(contacts) == len(self._contacts) == 0:
             return False
-        had_links = len(self._links) > 0
-        self._link(point.contacts, point.displacement, False, False, zeros(point.displacement.shape))
-        self._linked_at = point
-        return had_links or len(self._links) > 0
-
-    def _link(
-        self, contacts: Records, displacement: Floats, again: bool, regrip: bool, gradient: Floats
-    ) -> tuple[float, float]:
-        if len(self._room) < len(contacts):
-            self._room = np.empty(2 * len(contacts), self._room.dtype)
-        count, energy, squeezed = linearize(contacts, displacement, again, regrip, gradient, self._room)
-        self._contacts, self._links, self._linked_at = contacts, self._room[:count], None
-        return energy, squeezed
+        if len(self._links) < len(contacts):
+            self._links = np.empty(2 * len(contacts), self._links.dtype)
+        unwanted = self._vectors[GRADIENT, :0]
+        self._link_count = linearize(contacts, point.displacement, False, False, unwanted, self._links)[0]
+        self._contacts, self._linked_at = contacts, point
+        self._coarse.admit(contacts)
+        return had_links or self._link_count > 0
 
     def _factorize(self) -> bool:
         self._posed = None
-        fine = invert_diagonal(self.matrix, self._links, self._diagonal, self._work.inverses, self._sound, self.team)
-        sound = fine and self._coarse.factorize_with(self._contacts, self._links)
+        self._coarse.admit(self._contacts)
+        sound = factorize(self._equations(), self._contacts, self._link_count, self.team)
         self._linked_at = self._linked_at if sound else None
         return sound
