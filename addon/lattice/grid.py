@@ -51,16 +51,17 @@ class Grid:
     def tetrahedra(self, cubes: Indices, sides: Indices) -> tuple[Floats, Indices, Indices]:
         """Nodes (n, 3), positive tetrahedra (m, 4), and the tetrahedron of each cube (k, 3) and side (k,)."""
         slots = np.unique(_CORNERS.reshape(8, -1), axis=0, return_inverse=True)[1].ravel()
-        keys = np.ravel_multi_index(tuple(cubes.T), tuple(self.shape)) * PER_CUBE + slots[sides]
+        # Numbers rise slowest along the longest axis, so that threads' ranges of them have the least border.
+        axes = np.argsort(-self.shape, kind="stable")
+        keys = np.ravel_multi_index(tuple(cubes.T[axes]), tuple(self.shape[axes])) * PER_CUBE + slots[sides]
         _, first, owners = np.unique(keys, return_index=True, return_inverse=True)
         cubes, local = cubes[first, None], _CORNERS[sides[first]]
         corners = cubes + np.where(cubes % 2 == 1, 1 - local, local)
         inverted = np.linalg.det(corners[:, 1:] - corners[:, :1]) < 0
         corners[inverted] = corners[inverted][:, [0, 1, 3, 2]]
-        used, tets = np.unique(
-            np.ravel_multi_index(tuple(corners.reshape(-1, 3).T), tuple(self.shape + 1)), return_inverse=True
-        )
-        nodes = self.origin + self.spacing * np.stack(np.unravel_index(used, tuple(self.shape + 1)), axis=1)
+        points = tuple(self.shape[axes] + 1)
+        used, tets = np.unique(np.ravel_multi_index(tuple(corners.reshape(-1, 3).T[axes]), points), return_inverse=True)
+        nodes = self.origin + self.spacing * np.stack(np.unravel_index(used, points), axis=1)[:, np.argsort(axes)]
         return nodes, tets.reshape(-1, 4), owners
 
 

@@ -18,8 +18,10 @@ from .coarse_space import coarse_space
 from .discretization import Discretization, discretize
 from .elasticity import Elasticity
 from .newton import Newton
+from .packing import members_of, packing_order
 
 SHARES = "shares"  # the lattice's attribute (m, materials): how much of each element's tissue is of each
+_ONE_MATERIAL = np.empty((0, 1))
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,7 @@ class Body:
     def _solver(self, laws: Sequence[Law]) -> tuple[Newton, Floats]:
         lattice = self.lattice
         mesh, masses = discretize(lattice, self.mixed(self.densities), team_for(len(lattice.nodes)))
-        materials = [_material(lattice, mesh, index, law) for index, law in enumerate(laws)]
+        materials = _materials(lattice, mesh, laws)
         space = partial(coarse_space, mesh, lattice.element_size)
         return Newton(mesh, materials, space, lattice.element_size), masses
 
@@ -149,10 +151,10 @@ class Body:
         return self.derived
 
 
-def _material(lattice: Lattice, mesh: Discretization, index: int, law: Law) -> Elasticity:
-    if SHARES not in lattice.attributes:
-        count = len(lattice.elements)
-        return Elasticity(mesh, np.arange(count), np.ones(count), law, lattice.centres)
-    shares = lattice.attributes[SHARES][:, index]
-    members = np.flatnonzero(shares)
-    return Elasticity(mesh, members, shares[members], law, lattice.centres[members])
+def _materials(lattice: Lattice, mesh: Discretization, laws: Sequence[Law]) -> list[Elasticity]:
+    order, materials = packing_order(mesh.elements, lattice.node_parents), []
+    shares = lattice.attributes.get(SHARES, _ONE_MATERIAL)
+    for index, law in enumerate(laws):
+        members, own_shares, centres = members_of(order, shares, index, lattice.centres)
+        materials.append(Elasticity(mesh, members, own_shares, law, centres))
+    return materials

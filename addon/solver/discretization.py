@@ -44,8 +44,6 @@ def discretize(lattice: Lattice, densities: Floats, team: Team = ALONE) -> tuple
 
 def part_of(mesh: Discretization, members: Indices, share: Floats) -> Discretization:
     """The elements (k,) that have a share (k,) of some material, weighted by it."""
-    if len(members) == len(mesh.elements) and (share == 1).all():
-        return mesh
     elements, shares = mesh.elements[members], mesh.shares[members] * share[:, None]
     node_weights = np.bincount(elements.ravel(), shares.ravel(), len(mesh.node_weights)) + NO_WEIGHT
     pattern = mesh.pattern._replace(sides=mesh.pattern.sides[members])

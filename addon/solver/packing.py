@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..kernels.compiled import arithmetic, leaf, unsigned, wide
+from ..geometry.lists import grouped
+from ..geometry.vectors import row, set_row
+from ..kernels.compiled import arithmetic, kernel, leaf, unsigned, wide
 from ..kernels.formulas import Block, Layout, Quads, formula
 from ..kernels.lanes import load, rows_of_four, store, three_of
 from ..kernels.packs import WIDTH
@@ -55,6 +57,34 @@ class Bench(NamedTuple):
 def blocks_of(*shape: int) -> Floats:
     """An uninitialized array (*shape, WIDTH), aligned to the lines of the cache."""
     return rows_of_four((*shape, WIDTH // 4), np.float64).reshape(*shape, WIDTH)
+
+
+@kernel
+def packing_order(elements: Indices, node_parents: Indices) -> Indices:
+    """Of the elements, by their lowest nodes. A node that a cut has made counts as the one that it came from."""
+    origins, keys = np.empty(len(node_parents), np.int64), np.empty(len(elements), np.int64)
+    for node in range(len(origins)):
+        parent = min(node_parents[node, 0], node_parents[node, 1])
+        origins[node] = node if parent == node else origins[parent]
+    for e in span(0, len(elements)):
+        a, b, c, d = elements[e, 0], elements[e, 1], elements[e, 2], elements[e, 3]
+        keys[e] = min(min(origins[a], origins[b]), min(origins[c], origins[d]))
+    return grouped(keys, len(origins))[0]
+
+
+@kernel
+def members_of(order: Indices, shares: Floats, material: int, centres: Floats) -> tuple[Indices, Floats, Floats]:
+    """Those of some elements that hold a material, with its shares and their centres. No shares: it fills them all."""
+    members, own_shares = np.empty(len(order), np.int64), np.empty(len(order))
+    count = 0
+    for e in order:
+        members[unsigned(count)] = e
+        own_shares[unsigned(count)] = share = shares[unsigned(e), material] if len(shares) else 1.0
+        count += share != 0
+    own_centres = np.empty((count, 3))
+    for k in span(0, count):
+        set_row(own_centres, k, row(centres, unsigned(members[k])))
+    return members[:count], own_shares[:count], own_centres
 
 
 def packs_of(mesh: Discretization, members: Indices, shares: Floats, team: Team) -> Packs:
