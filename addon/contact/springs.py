@@ -20,6 +20,9 @@ from .meeting import point_on
 FIRMNESS = 20.0  # how many times stiffer than a layer of elements a contact is
 GIVE = 0.02  # elements: a contact that is pressed deeper is made stiffer
 MOST_STIFFENING = 100.0
+# It stays so until its push has fallen by this factor. A stiffness that rose and fell with the last step's push
+# would pump energy into the tissue.
+KEPT_STIFF = 4.0
 STEADYING = 2.0  # of a push, over the size of an element
 FAR = 1e12  # m: a gap that never closes
 NEGLIGIBLE = 1e-7  # a weight
@@ -39,11 +42,12 @@ class Memory(NamedTuple):
 
     keys: Indices
     pushes: Floats
+    stiffnesses: Floats
     drags: Floats
     table: Indices  # hashes each key to its place; its length is a power of two
 
 
-NO_MEMORY = Memory(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 3)), np.full(1, -1))
+NO_MEMORY = Memory(np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros((0, 3)), np.full(1, -1))
 
 
 def memory_of(contacts: Records) -> Memory:
@@ -54,22 +58,23 @@ def memory_of(contacts: Records) -> Memory:
 def merged(memories: Sequence[Memory]) -> Memory:
     if all(memory is memories[0] for memory in memories):
         return memories[0]
-    keys, pushes, drags, _ = map(np.concatenate, zip(*memories, strict=True))
+    keys, pushes, stiffnesses, drags, _ = map(np.concatenate, zip(*memories, strict=True))
     keys, firsts = np.unique(keys, return_index=True)
-    return Memory(keys, pushes[firsts], drags[firsts], table_of(keys, len(keys)))
+    return Memory(keys, pushes[firsts], stiffnesses[firsts], drags[firsts], table_of(keys, len(keys)))
 
 
 @kernel
-def _memorized(contacts: Records) -> tuple[Indices, Floats, Floats, Indices]:
-    keys, pushes, drags = np.empty(len(contacts), np.int64), np.empty(len(contacts)), np.empty((len(contacts), 3))
+def _memorized(contacts: Records) -> tuple[Indices, Floats, Floats, Floats, Indices]:
+    keys, drags = np.empty(len(contacts), np.int64), np.empty((len(contacts), 3))
+    pushes, stiffnesses = np.empty(len(contacts)), np.empty(len(contacts))
     count = 0
     for k in range(len(contacts)):
         c = contacts[k]
         if c.push > 0:
-            keys[count], pushes[count] = c.key, c.push
+            keys[count], pushes[count], stiffnesses[count] = c.key, c.push, c.stiffness
             set_row(drags, count, vector_of(c.drag))
             count += 1
-    return keys[:count], pushes[:count], drags[:count], table_of(keys[:count], count)
+    return keys[:count], pushes[:count], stiffnesses[:count], drags[:count], table_of(keys[:count], count)
 
 
 def ties(nodes: Indices, weights: Floats, offsets: Floats, normals: Floats, stiffness: Floats) -> Records:
@@ -138,7 +143,9 @@ def inherit(contacts: Records, latest: Memory, last_step: Memory, size: float) -
         known = latest.table[slot_of(latest.table, latest.keys, c.key)]
         if known >= 0:
             c.push, c.grip = latest.pushes[known], c.friction * latest.pushes[known]
-            c.stiffness = min(max(c.stiffness, latest.pushes[known] / (GIVE * size)), MOST_STIFFENING * c.stiffness)
+            needed = c.push / (GIVE * size)
+            kept = min(latest.stiffnesses[known], KEPT_STIFF * needed)
+            c.stiffness = min(max(c.stiffness, needed, kept), MOST_STIFFENING * c.stiffness)
         known = last_step.table[slot_of(last_step.table, last_step.keys, c.key)]
         if known >= 0:
             normal, drag = vector_of(c.normal), row(last_step.drags, known)

@@ -188,3 +188,16 @@ def test_a_retractor_that_is_put_in_carelessly_does_no_violence(aside, degrees):
     move(simulation, retractor, "opening", 0.012, 15)
     assert simulation.report.converged
     assert retractor.spreading_force < 30e3 * 0.02 * 0.015
+
+
+def test_a_small_probe_that_is_held_still_in_short_steps_does_not_set_the_tissue_shaking():
+    (organ, _), probe = held_slab(100), oc.Probe(0.004, (0.037, 0.028, 0.034))
+    simulation = weightless(organ, tools=[probe])
+    forces = []
+    for height in np.append(np.linspace(0.034, 0.029, 500), np.full(500, 0.029)):
+        probe.position = (0.037, 0.028, height)
+        simulation.step(5e-4)
+        forces.append(probe.force[2])
+    # Nothing does work on the tissue once the probe has stopped, so its swing can only die away.
+    assert np.mean(forces[-100:]) > 0.1
+    assert np.ptp(forces[-100:]) < 0.02 * np.mean(forces[-100:])
