@@ -11,6 +11,8 @@ import numpy as np
 from .arrays import Floats
 from .errors import OrganCutError
 
+FEW = 32  # numbers
+
 
 def number(value: Any, name: str) -> float:
     """`value` as a finite float."""
@@ -33,22 +35,32 @@ def positive(value: Any, name: str, unit: str) -> float:
 
 def coordinates(value: Any, name: str, shape: tuple[int | None, ...]) -> Floats:
     """A copy of `value` as finite floats. None in `shape` stands for any length."""
-    wanted = "(" + ", ".join("n" if size is None else str(size) for size in shape) + ")"
     try:
         array = np.array(value, dtype=np.float64, order="C")
     except (TypeError, ValueError):
-        raise OrganCutError(f"{name} can't be read as numbers. Give an array of shape {wanted}.") from None
-    if array.ndim != len(shape) or any(
-        size not in (None, found) for size, found in zip(shape, array.shape, strict=True)
-    ):
+        raise OrganCutError(f"{name} can't be read as numbers. Give an array of shape {_stated(shape)}.") from None
+    if array.shape != shape and not _fits(array.shape, shape):
         raise OrganCutError(
-            f"The shape of {name[0].lower()}{name[1:]} is {array.shape}. Give an array of shape {wanted}."
+            f"The shape of {name[0].lower()}{name[1:]} is {array.shape}. Give an array of shape {_stated(shape)}."
         )
-    if not np.isfinite(array).all():
+    if not is_finite(array):
         raise OrganCutError(
             f"Some coordinates of {name[0].lower()}{name[1:]} are not finite (NaN or infinity). Correct or remove them."
         )
     return array
+
+
+def is_finite(array: Floats) -> bool:
+    """For a few numbers, Python is quicker than NumPy."""
+    return (array.size <= FEW and math.isfinite(sum(array.ravel().tolist()))) or bool(np.isfinite(array).all())
+
+
+def _fits(found: tuple[int, ...], shape: tuple[int | None, ...]) -> bool:
+    return len(found) == len(shape) and all(size in (None, length) for size, length in zip(shape, found, strict=True))
+
+
+def _stated(shape: tuple[int | None, ...]) -> str:
+    return "(" + ", ".join("n" if size is None else str(size) for size in shape) + ")"
 
 
 class Coordinates:
@@ -69,7 +81,7 @@ class Coordinates:
         if instance is None:
             return self  # type: ignore[return-value]
         array = getattr(instance, self._attribute)
-        if array.shape != self._shape or not math.isfinite(sum(array.ravel().tolist())):
+        if array.shape != self._shape or not is_finite(array):
             coordinates(array, self._name, self._shape)
         return array
 
@@ -99,7 +111,8 @@ class Amount:
 def direction_of(value: Any, name: str) -> Floats:
     """`value` as a unit vector."""
     vector = coordinates(value, name, (3,))
-    if not vector.any():
+    largest = max(map(abs, vector.tolist()))
+    if largest == 0:
         raise OrganCutError(f"{name} is zero. Give a direction, such as (0, 0, 1).")
-    vector /= np.abs(vector).max()
-    return vector / np.linalg.norm(vector)
+    vector /= largest
+    return vector / math.hypot(*vector.tolist())

@@ -9,10 +9,12 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ..arrays import Floats
+from ..checks import is_finite
 from ..errors import OrganCutError
 from .units import metres_per_unit
 
 _IDENTITY = np.eye(3)
+_IDENTITY_ROWS = _IDENTITY.tolist()
 
 
 class Placement:
@@ -20,7 +22,7 @@ class Placement:
 
     def __init__(self, obj: Object, scene: Scene) -> None:
         matrix = np.array(obj.matrix_world, dtype=np.float64)[:3] * metres_per_unit(scene)
-        if not np.isfinite(matrix).all():
+        if not is_finite(matrix):
             raise OrganCutError(f'The transform of "{obj.name}" is not finite. Clear its location, rotation and scale.')
         self.linear: Floats = matrix[:, :3]
         self.origin: Floats = matrix[:, 3]
@@ -70,7 +72,7 @@ def _analysis(entries: bytes) -> _Analysis:
 
 def _mapped(points: Floats, matrix: Floats) -> Floats:
     """Not by `@`, which on many points wakes BLAS's threads too."""
-    return points if (matrix == _IDENTITY).all() else np.einsum("...j,ij->...i", points, matrix)
+    return points if matrix.tolist() == _IDENTITY_ROWS else np.einsum("...j,ij->...i", points, matrix)
 
 
 def rotation_in(matrix: Floats) -> Floats:

@@ -37,4 +37,4 @@ class Floor(Tool):
 
     def _pose(self) -> Floats:
         normal = direction_of(self.normal, "The floor's normal")
-        return np.stack([self._height * normal, normal])
+        return np.array([self._height * normal, normal])

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
-from ..checks import Amount, coordinates
+from ..checks import FEW, Amount, coordinates
 from ..contact.parts import Part
 from ..errors import OrganCutError
 from .organ import MOST_FRICTION, Organ
@@ -71,14 +72,24 @@ class Tool(ABC):
 
 def checked_pose(value: Any, name: str, shape: tuple[int | None, ...]) -> Floats:
     pose = coordinates(value, name, shape)
-    if np.abs(pose).max(initial=0) > FARTHEST:
-        raise OrganCutError(f"{name} lies {np.abs(pose).max():g} m from the origin. Give it in metres.")
+    farthest = max(map(abs, pose.ravel().tolist())) if 0 < pose.size <= FEW else np.abs(pose).max(initial=0)
+    if farthest > FARTHEST:
+        raise OrganCutError(f"{name} lies {farthest:g} m from the origin. Give it in metres.")
     return pose
 
 
 def frame_of(position: Any, rotation: Any, owner: str) -> Floats:
     """A position and the three axes that a rotation matrix turns x, y and z into, (4, 3)."""
     matrix = coordinates(rotation, f"The {owner} rotation", (3, 3))
-    if not np.allclose(matrix.T @ matrix, np.eye(3), rtol=0, atol=1e-4):
+    if not _only_turns(matrix.tobytes()):
         raise OrganCutError(f"The {owner} rotation stretches or shears. Give a 3 × 3 matrix that only turns.")
-    return np.vstack([checked_pose(position, f"The {owner} position", (3,)), matrix.T])
+    frame = np.empty((4, 3))
+    frame[0] = checked_pose(position, f"The {owner} position", (3,))
+    frame[1:] = matrix.T
+    return frame
+
+
+@lru_cache(maxsize=64)
+def _only_turns(entries: bytes) -> bool:
+    matrix = np.frombuffer(entries).reshape(3, 3)
+    return bool(np.abs(matrix.T @ matrix - np.eye(3)).max() <= 1e-4)
