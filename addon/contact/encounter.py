@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..arrays import Floats, Indices, Records
+from ..geometry.vectors import farthest_move
 from ..kernels.threads import Team, team_for
 from ..kernels.zeros import zeros
 from ..solver.body import Body
@@ -18,7 +19,7 @@ from ..solver.contacts import NO_CONTACTS, acting_ends, joined, measure, regrip
 from ..solver.discretization import edge_change
 from ..solver.group import Group
 from ..stopwatch import CONTACT, Stopwatch
-from .figure import farthest_move, tissue_figure
+from .figure import tissue_figure
 from .nearness import Nearness
 from .parts import SLACK, Part, Tie, Visit, Way
 from .rind import Rind
@@ -27,6 +28,7 @@ from .springs import NO_MEMORY, Pair, add_pushes, contacts_at, inherit, memory_o
 CLEAR = 0.15  # elements: tissue that is pressed no deeper is on its proper side of everything
 UNFOLDED = 0.9  # a fold needs edges that have turned by 90° or more, which changes them by √2 of their length
 SUNKEN = 0.04  # elements: a contact that is solved to this depth is made again, stiffer
+STUCK = 0.1  # of that depth: if it has changed by less since the last try, the contact is as stiff as it can be
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class Toucher:
         self.name, self.friction, self.touches_itself = 0, 0.0, True
         self.memory = NO_MEMORY
         self.clear_of: frozenset[int] = frozenset()  # see Visit
+        self.sunk = 0.0  # the depth of the deepest contact when the last solve ended, in elements
         self.pressed_nodes = np.zeros(0, np.int64)
         self.pushes = np.zeros(0)  # at each node when the last solve ended, in N
         self._moduli: tuple[object, Floats] = (None, np.zeros(0))
@@ -130,10 +133,11 @@ class Encounter:
         self._moduli = [toucher.moduli() for toucher in touchers]
         self._memory = self._latest = merged([toucher.memory for toucher in touchers])
         self._clear_of = frozenset.intersection(*(toucher.clear_of for toucher in touchers))
+        self._sunk = max(toucher.sunk for toucher in touchers)
         self.contacts: Records = NO_CONTACTS  # as last committed
-        self.pressed_nodes: Indices = np.concatenate(
-            [toucher.pressed_nodes + nodes.start for toucher, nodes in zip(touchers, self._ranges, strict=True)]
-        )
+        self.pressed_nodes: Indices = touchers[0].pressed_nodes
+        for toucher, nodes in zip(touchers[1:], self._ranges[1:], strict=True):
+            self.pressed_nodes = np.append(self.pressed_nodes, toucher.pressed_nodes + nodes.start)
 
     @property
     def span(self) -> float:
@@ -174,12 +178,14 @@ class Encounter:
             return None
         depth = self._depth(contacts, displacement)
         self._latest = memory_of(contacts)
-        if depth > SUNKEN:
+        earlier, self._sunk = self._sunk, depth
+        if depth > SUNKEN and not (self._patience is STEPPING and abs(depth - earlier) < STUCK * depth):
             return self._search(self._shape(displacement), displacement)
         return contacts if regrip(contacts) else None
 
     def commit(self, contacts: Records, displacement: Floats) -> None:
-        is_clear = self._depth(contacts, displacement) < CLEAR
+        self._sunk = self._depth(contacts, displacement)
+        is_clear = self._sunk < CLEAR
         self._clear_of = frozenset(engaged.pair.name for engaged in self._parts if is_clear)
         self.contacts, self._memory = contacts, memory_of(contacts)
         self.pressed_nodes = acting_ends(contacts)
@@ -193,9 +199,11 @@ class Encounter:
         pushes = zeros(len(self._group.nodes))
         add_pushes(self.contacts, pushes)
         for toucher, nodes in zip(self._touchers, self._ranges, strict=True):
-            own = (self.pressed_nodes >= nodes.start) & (self.pressed_nodes < nodes.stop)
             toucher.memory, toucher.pushes, toucher.clear_of = self._memory, pushes[nodes], self._clear_of
-            toucher.pressed_nodes = self.pressed_nodes[own] - nodes.start
+            toucher.sunk, toucher.pressed_nodes = self._sunk, self.pressed_nodes
+            if len(self._touchers) > 1:
+                own = (self.pressed_nodes >= nodes.start) & (self.pressed_nodes < nodes.stop)
+                toucher.pressed_nodes = self.pressed_nodes[own] - nodes.start
 
     def _shape(self, displacement: Floats) -> _Shape:
         members = zip(self._touchers, self._ranges, strict=True)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Records
-from ..geometry.vectors import dot, row, sub
 from ..kernels.compiled import arithmetic
 from ..kernels.lanes import add_to, lanes, load, store, sum_of, with_last
 from ..kernels.threads import ALONE, Team
@@ -68,16 +67,6 @@ def point_figure(first: Floats, clear: Floats, last: Floats) -> Figure:
 
 
 _NO_NORMALS, _NO_KEYS, _ONE_QUAD = np.zeros((0, 4)), np.zeros(0, np.int64), np.zeros((1, 4), np.int64)
-
-
-@arithmetic
-def farthest_move(before: Floats, after: Floats) -> float:
-    """Of any vertex."""
-    most = 0.0
-    for k in range(len(before)):
-        move = sub(row(after, k), row(before, k))
-        most = max(most, dot(move, move))
-    return math.sqrt(most)
 
 
 @arithmetic

@@ -12,13 +12,13 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Records, Vector
 from ..geometry.lists import slot_of
-from ..geometry.vectors import ZERO, add, cross, dot, mix, row, scale, sub, vector_of, write_vector
+from ..geometry.vectors import ZERO, add, cross, dot, farthest_move, mix, row, scale, sub, vector_of, write_vector
 from ..kernels.compiled import arithmetic, leaf, unsigned
 from ..kernels.packs import WIDTH
 from ..kernels.threads import Team
 from ..kernels.zeros import zeros
 from ..materials.tensors import IDENTITY, blend, outer, times
-from .figure import Figure, farthest_move
+from .figure import Figure
 from .meeting import HIT, NO_HITS
 from .rind import Edition
 from .search import Recall, hits_between

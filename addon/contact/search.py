@@ -20,7 +20,18 @@ from ..kernels.packs import WIDTH
 from ..kernels.threads import ALONE, SLICES, Team, share_of, together
 from .figure import CLOSED, ROUND, TISSUE, Figure
 from .meeting import HIT, NO_HITS, NO_MEETING, OWN_WALL, Meeting, depth_of, meet, note, point_on
-from .tree import DISTANCE, NOWHERE, STACK_SIZE, TRAVEL, discs_near, leaves_near, measure_discs
+from .tree import (
+    DISTANCE,
+    NOWHERE,
+    POINT_ROWS,
+    STACK_SIZE,
+    TRAVEL,
+    discs_near,
+    leaves_near,
+    measure_discs,
+    points_near,
+    put_point,
+)
 
 OPPOSED = 0.3  # the least cosine by which two tissues must face each other
 MOST_STRIDES = 256
@@ -51,6 +62,8 @@ class Search(NamedTuple):
     counts: Indices  # (SLICES,) of the hits, which may be more than there is room for
     numbers: Indices  # (threads, 2 × quads + STACK_SIZE) scratch
     lengths: Floats  # (threads, quads + 2 × WIDTH) scratch
+    points: Floats  # (threads, POINT_ROWS, WIDTH) scratch
+    leaves: Indices  # (threads, WIDTH, 1 + leaves) scratch: the count of those near each point, and a list of them
 
 
 def hits_between(
@@ -65,10 +78,12 @@ def hits_between(
     team = team if len(a.normals) > SLICES * WIDTH else ALONE
     numbers = np.empty((team[1], 2 * len(b.quads) + STACK_SIZE), np.int64)
     lengths, counts = np.empty((team[1], len(b.quads) + 2 * WIDTH)), np.empty(SLICES, np.int64)
+    points = np.empty((team[1], POINT_ROWS, WIDTH))
+    leaves = np.empty((team[1], WIDTH, 1 + len(b.tree.leaves)), np.int64)
     room = len(a.normals) // SLICES + 2 * WIDTH if a.kind == TISSUE else len(a.normals) // 4 + 16 * WIDTH
     while True:
         hits = np.empty(SLICES * room, HIT)
-        count = _search(a, b, Search(own, slack, size, recall, hits, counts, numbers, lengths), team)
+        count = _search(a, b, Search(own, slack, size, recall, hits, counts, numbers, lengths, points, leaves), team)
         if count >= 0:
             return hits[:count]
         room = int(counts.max())
@@ -111,12 +126,14 @@ def _opposed(a: Figure, b: Figure) -> float:
 
 
 @leaf
-def _search_pack(a: Figure, b: Figure, search: Search, part: int, first: int, hits: Records, count: int) -> int:
-    """Vertices that follow each other lie together, and go down the tree together."""
-    end, low, high = min(first + WIDTH, len(a.normals)), like(a.after, NOWHERE), like(a.after, -NOWHERE)
+def _list_leaves(a: Figure, b: Figure, search: Search, part: int, first: int, end: int) -> None:
+    """Those near each of a pack of vertices. These lie together, and so go down the tree together."""
+    points, lists = search.points[part], search.leaves[part]
+    low, high = like(a.after, NOWHERE), like(a.after, -NOWHERE)
     boxes, reach = (low, high, low, high, low, high), 0.0
-    for i in range(first, end):
-        before, after, normal = three_of(a.before, unsigned(i)), three_of(a.after, unsigned(i)), load(a.normals, i)
+    for place in range(WIDTH):
+        i = unsigned(min(first + place, end - 1))
+        before, after, normal = three_of(a.before, i), three_of(a.after, i), load(a.normals, i)
         boxes = (
             lower(boxes[0], before),
             higher(boxes[1], before),
@@ -125,15 +142,27 @@ def _search_pack(a: Figure, b: Figure, search: Search, part: int, first: int, hi
             lower(boxes[4], normal),
             higher(boxes[5], normal),
         )
-        reach = max(reach, _reach_of(a, i, b, search))
-    numbers, quads = search.numbers[part], len(b.quads)
+        own_reach = _reach_of(a, i, b, search)
+        put_point(points, place, (before, after, normal), own_reach)
+        reach = max(reach, own_reach)
+        lists[place, 0] = 0
+    numbers, quads, opposed = search.numbers[part], len(b.quads), _opposed(a, b)
     leaves = numbers[quads : 2 * quads]
-    leaves = leaves[: leaves_near(b.tree, boxes, reach, _opposed(a, b), numbers[2 * quads :], leaves)]
-    recall, theirs = search.recall, 0.0
-    for index in leaves if len(recall.margins) else leaves[:0]:
-        theirs = max(theirs, recall.leaf_strides[index])
+    for index in leaves[: leaves_near(b.tree, boxes, reach, opposed, numbers[2 * quads :], leaves)]:
+        near = points_near(b.tree, index, points, opposed)
+        for place in range(WIDTH):
+            lists[place, unsigned(1 + lists[place, 0])] = index
+            lists[place, 0] += near >> place & 1
+
+
+@leaf
+def _search_pack(a: Figure, b: Figure, search: Search, part: int, first: int, hits: Records, count: int) -> int:
+    end, recall, numbers = min(first + WIDTH, len(a.normals)), search.recall, search.numbers[part]
+    _list_leaves(a, b, search, part, first, end)
     for i in range(first, end):
-        if len(recall.margins) and _still_holds(recall, i, theirs if len(leaves) else math.inf):
+        own = search.leaves[part, i - first]
+        leaves = own[1 : 1 + own[0]]
+        if len(recall.margins) and _still_holds(recall, i, leaves):
             if recall.slots[i] >= 0:
                 hits[count] = recall.hits[recall.slots[i]]
                 hits[count].vertex = i
@@ -151,8 +180,11 @@ def _search_pack(a: Figure, b: Figure, search: Search, part: int, first: int, hi
 
 
 @leaf
-def _still_holds(recall: Recall, i: int, theirs: float) -> bool:
-    """Whether a vertex's findings hold after the leaves near it have moved so far. If not, it starts afresh."""
+def _still_holds(recall: Recall, i: int, leaves: Indices) -> bool:
+    """Whether a vertex's findings hold, now that it and the leaves near it have moved. If not, it starts afresh."""
+    theirs = 0.0 if len(leaves) else math.inf
+    for index in leaves:
+        theirs = max(theirs, recall.leaf_strides[unsigned(index)])
     if recall.slots[i] >= 0:
         theirs = max(theirs, recall.leaf_strides[recall.hits[recall.slots[i]].quad // WIDTH])
     left = recall.margins[i] - recall.strides[i] - theirs

@@ -14,7 +14,7 @@ from ..arrays import Floats, Indices, Vector
 from ..geometry.morton import MORTON_BITS, morton_code
 from ..kernels.compiled import arithmetic, leaf, unsigned
 from ..kernels.formulas import Block, Layout, Quads, criterion, formula, lowest_bit
-from ..kernels.lanes import Lanes, higher, lane, like, load, lower, store, three_of
+from ..kernels.lanes import Lanes, higher, lane, lanes, like, load, lower, store, three_of
 from ..kernels.packs import WIDTH, larger, smaller
 from ..kernels.pool import MOST_THREADS
 from ..kernels.threads import Team, share_of, together
@@ -34,6 +34,12 @@ _NORMAL, _CENTRE, _MOVE = (_LEAF.tensor(3) for _ in range(3))
 _RADIUS, _WARP = _LEAF.scalar(), _LEAF.scalar()  # the latter is half the disc's thickness
 _WOBBLE = _LEAF.scalar()  # the most by which a corner's movement differs from the centre's
 _LEAF_ROWS = _LEAF.rows
+
+# The block of a pack of points that are searched for.
+_POINTS = Layout()
+_POINT_ENDS = _POINTS.tensor(3, 3)  # the place before the movement and after it, and the normal
+_POINT_REACH = _POINTS.scalar()
+POINT_ROWS = _POINTS.rows
 
 # The block that `measure_discs` fills in.
 DISTANCE, TRAVEL = range(2)  # no more than that at the end; and no less than the relative movement
@@ -190,6 +196,39 @@ def leaves_near(tree: Tree, boxes: Boxes, reach: float, opposed: float, stack: I
                 stack[unsigned(depth)] = 16 * (tree.levels[level - 1] + child) + level - 1
                 depth += 1
     return count
+
+
+@leaf
+def put_point(points: Floats, place: int, point: tuple[Lanes, Lanes, Lanes], reach: float) -> None:
+    """Into a block. point: its places before and after, and its normal."""
+    for kind in range(3):
+        for axis in range(3):
+            points[3 * kind + axis, place] = lane(point[kind], axis)
+    points[_POINT_REACH, place] = reach
+
+
+@criterion
+def _points_near(points: Block, boxes: Floats, opposed: Any) -> Any:
+    ((before, after, normal),), reach = points[_POINT_ENDS], points[_POINT_REACH]
+    low = smaller(boxes[0] - before, boxes[2] - after)
+    high = larger(boxes[1] - before, boxes[3] - after)
+    least = smaller(normal * boxes[4], normal * boxes[5])
+    return larger(_squared(larger(low, 0.0) + smaller(high, 0.0)) - reach * reach, least.sum() + opposed)
+
+
+@leaf
+def _corner(node: Floats, slot: int, row: int) -> Lanes:
+    return lanes(node[row, slot], node[row + 1, slot], node[row + 2, slot], 0.0)
+
+
+@leaf
+def points_near(tree: Tree, index: int, points: Floats, opposed: float) -> int:
+    """A bit for each point of a block that would lead to a leaf, if it went down the tree alone."""
+    node, slot = tree.nodes[unsigned(index) // unsigned(WIDTH)], unsigned(index) % unsigned(WIDTH)
+    before = _corner(node, slot, 0), _corner(node, slot, 3)
+    after = _corner(node, slot, 6), _corner(node, slot, 9)
+    facing = _corner(node, slot, 12), _corner(node, slot, 15)
+    return _points_near((points, before + after + facing, opposed))
 
 
 @criterion

@@ -114,3 +114,13 @@ def weights_in(nodes: Floats, elements: Indices, element: int, p: Vector) -> tup
     inverse = 1.0 / dot(u, cross(v, w))
     second, third, fourth = dot(r, cross(v, w)) * inverse, dot(r, cross(w, u)) * inverse, dot(r, cross(u, v)) * inverse
     return 1.0 - second - third - fourth, second, third, fourth
+
+
+@arithmetic
+def farthest_move(before: Floats, after: Floats) -> float:
+    """Of any of some points (k, 3)."""
+    most = 0.0
+    for k in range(len(before)):
+        move = sub(row(after, k), row(before, k))
+        most = max(most, dot(move, move))
+    return math.sqrt(most)

@@ -14,6 +14,7 @@ from ..kernels.compiled import arithmetic, leaf
 from ..kernels.threads import Team, span
 from .coarse import Coarse, Projection, refactorize
 from .diagonal import invert_diagonal
+from .held import refresh_held
 from .hints import Hints, follow_hints
 from .linear import Work, add_outcome, conjugate_gradients, pose
 from .links import linearize
@@ -59,6 +60,7 @@ def factorize(equations: Equations, contacts: Records, link_count: int, team: Te
     links, inverses = equations.links[:link_count], equations.work.inverses
     if not invert_diagonal(equations.matrix, links, equations.diagonal, inverses, equations.sound, team):
         return False
+    refresh_held(equations.work.held, equations.diagonal[min(link_count, 1)])
     return refactorize(equations.coarse, equations.projection, contacts, links)
 
 

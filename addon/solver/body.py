@@ -60,6 +60,7 @@ class Body:
         self.damping = 0.0  # in s
         self.slip: Floats | None = None  # how far the holds gave way at the nodes (k, 3) as the tissue was pre-stressed
         self.tangle: Tangle | None = None
+        self.solved_wound_count = 0  # the lattice's, when the last solve ended
         still = np.zeros_like(lattice.nodes)
         self._state = State(still, still, still)
         self.derived: _Derived | None = None

@@ -26,7 +26,7 @@ from ..materials.kinematics import (
     transposed,
 )
 from .memory import CARRIED_ROWS, CARRIED_STRESS, PRESSURE
-from .packing import Bench, Packs, deform, displace
+from .packing import FIRST_SHARE, Bench, Packs, deform, displace
 from .readings import READ_GRADIENT, READ_STRESS
 
 SYMMETRIC = Layout().symmetric(3)  # where each entry of a stress lies among its six numbers, as in a carried block
@@ -53,15 +53,30 @@ def _carry_as_stretch(shear: Any, carried: Block) -> None:
 
 
 @arithmetic
-def carry_prestress(packs: Packs, stresses: Floats, shear: float, lifted: bool, carried: Floats) -> None:
-    """Fill in the carried blocks, from a stress (m, PARTS) for each element of the mesh."""
+def carry_prestress(packs: Packs, stresses: Floats, shear: float, lifted: bool, carried: Floats) -> float:
+    """Fill in the carried blocks, from a stress (m, PARTS) for each element of the mesh.
+
+    Returns the energy that a shear of the same size would store, which is about what a cut can release, in J.
+    """
+    energy = 0.0
     for pack in range(len(carried)):
         for place in range(WIDTH):
             carried[pack, PRESSURE, place] = 0.0
             for entry in range(PARTS):
                 carried[pack, entry, place] = stresses[packs.elements[pack, place], entry]
+            volume = 0.0
+            for corner in range(4):
+                volume += packs.shapes[pack, FIRST_SHARE + corner, place]
+            energy += volume * _squared(stresses[packs.elements[pack, place]]) / (4 * shear)
         if lifted:
             _carry_as_stretch((shear, carried[pack]))
+    return energy
+
+
+@leaf
+def _squared(stress: Floats) -> float:
+    xx, xy, xz, yy, yz, zz = stress[0], stress[1], stress[2], stress[3], stress[4], stress[5]
+    return xx**2 + yy**2 + zz**2 + 2 * (xy**2 + xz**2 + yz**2)
 
 
 def _damp(small_strain: bool, viscosity: Any, work: Block, carried: Block) -> None:

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Indices
+from ..arrays import Floats, Records
 from ..errors import OrganCutError
-from ..geometry.vectors import dot, row, sub
+from ..geometry.vectors import farthest_move
 from ..kernels.compiled import arithmetic
+from .accuracy import StepAccuracy
 from .body import State
-from .contacts import acting_ends, ends_of, measure
+from .contacts import ends_of, measure
+from .flight import Flight
 from .group import Group
 from .loads import Loading
 from .newton import FORCING, JOLTED, Newton
@@ -21,9 +23,6 @@ from .problem import Point, Problem, Report
 from .recovery import is_worth_untangling, uncrumple, untangle
 from .touch import Touch
 
-ACCURACY = 0.01  # of the motion in a step, measured in the norm of the Hessian
-PUSH_ACCURACY = 0.03  # of the contacts' forces
-AT_REST = 1e-5  # of the strain: the accuracy that is enough however little the tissue moves
 MOST_ITERATIONS = 12
 MOST_LINEAR_ITERATIONS = 400
 FAR_OFF = 300.0  # a step that ends this many tolerances from its answer has failed
@@ -72,81 +71,54 @@ def _step(
     The last is where the tissue got to by moving. A jump out of a tangle must give it no speed, or it is crushed anew.
     """
     state, newton = group.state, group.newton
-    inertia, loose = group.masses / dt**2, group.unheld(loading)
+    inertia = group.masses / dt**2
     coasting, free, onward = np.empty((3, len(inertia), 3))
     _extrapolate(state.displacement, state.velocity, state.acceleration, loading.gravity, dt, coasting, free, onward)
-    any_loose = bool(loose.any())
-
-    def tolerance(point: Point) -> float:
-        # Tissue that is nearly at rest, or nearly in free fall, leaves little room for error.
-        lesser, hindered = _motion(inertia, state.displacement, free, point.displacement)
-        return _allowed(point, lesser, hindered)
-
-    def leeway(point: Point) -> float:
-        # In slow and stiff tissue, the forces that change are elastic, and far larger than those of inertia.
-        lesser, hindered = _motion(inertia, state.displacement, free, point.displacement)
-        strained = sum(part.straining(state.displacement, point.displacement) for part in newton.materials)
-        return _allowed(point, lesser + strained, hindered)
-
-    def in_flight(displacement: Floats, touched: Callable[[], Indices]) -> Floats:
-        """Put each loose piece's centre of mass where its loads do. However light it is, its momentum is exact."""
-        if not any_loose:
-            return displacement
-        flying = loose.copy()
-        if not _ground(group.pieces, touched(), flying):
-            return displacement
-        pushes = inertia[:, None] * (free - displacement) + loading.outer_forces(newton.mesh, displacement)
-        shifts = group.sum_over_pieces(pushes) / np.bincount(group.pieces, inertia)[:, None]
-        return displacement + (shifts * flying)[group.pieces]
-
-    def placed(point: Point) -> Floats:
-        def touched() -> Indices:
-            measure(point.contacts, point.displacement)
-            return acting_ends(point.contacts)
-
-        return in_flight(point.displacement, touched)
-
     group.recall(dt)
-    problem = Problem(loading, inertia, free, tolerance, MOST_ITERATIONS, MOST_LINEAR_ITERATIONS, touch, lagging=True)
+    accuracy = StepAccuracy(group, inertia, free)
+    flight = Flight(group, loading, inertia, free)
+    problem = Problem(
+        loading, inertia, free, accuracy.tolerance, MOST_ITERATIONS, MOST_LINEAR_ITERATIONS, touch, lagging=True
+    )
     # Going on with the last acceleration carries over what the last solve found, and what it left undone.
-    boldest = in_flight(onward, lambda: touch.pressed_nodes)
-    contacts = touch.begin(state.displacement, boldest, *way)
-    depth = measure(contacts, boldest) - DEEPEST * group.element_size if len(contacts) else 0.0
-    if depth > 0 and way[1] - way[0] > LEAST_SHARE / 2:
-        still = state.displacement
-        if depth > measure(touch.begin(still, still, way[0], way[0]), still):
-            return None
-        contacts = touch.begin(still, boldest, *way)
-    calmer = (in_flight(guess, lambda: ends_of(contacts)) for guess in (coasting, state.displacement))
+    boldest = flight.corrected(onward, lambda: touch.pressed_nodes)
+    contacts = _first_contacts(group, touch, boldest, way)
+    if contacts is None:
+        return None
     start = newton.evaluate(problem, boldest, contacts)
     if newton.effort >= DEAR and group.tangle is None:
         problem.hints = state.velocity, state.acceleration
-    if problem.hints is None or not np.abs(boldest - state.displacement).max() < SLIGHT * group.element_size:
+    if problem.hints is None or not farthest_move(state.displacement, boldest) < SLIGHT * group.element_size:
+        calmer = (flight.corrected(guess, lambda: ends_of(contacts)) for guess in (coasting, state.displacement))
         start = _lowest(newton, problem, start, calmer)
     start = start.touching(touch.follow(contacts, start.displacement))
     if _is_jolted(start):
         end, report = newton.minimize(problem, start, JOLTED)
     else:
-        end, report = newton.minimize(problem, start, FORCING, leeway)
-    moved, newton.effort = end, report.linear_iterations
+        end, report = newton.minimize(problem, start, FORCING, accuracy.leeway)
+    moved = end
+    newton.effort = report.linear_iterations
     if math.isfinite(end.energy) and is_worth_untangling(group, end):
         end, report = uncrumple(group, problem, *untangle(group, problem, end, report))
-    displacement = placed(end)
-    return end, displacement, report, displacement if end is moved else placed(moved)
+    displacement = flight.landed(end)
+    return end, displacement, report, displacement if end is moved else flight.landed(moved)
+
+
+def _first_contacts(group: Group, touch: Touch, guess: Floats, way: tuple[float, float]) -> Records | None:
+    """None if something would strike too deep, that was not as deep already."""
+    still = group.state.displacement
+    contacts = touch.begin(still, guess, *way)
+    excess = measure(contacts, guess) - DEEPEST * group.element_size if len(contacts) else 0.0
+    if not (excess > 0 and way[1] - way[0] > LEAST_SHARE / 2):
+        return contacts
+    if excess > measure(touch.begin(still, still, way[0], way[0]), still):
+        return None
+    return touch.begin(still, guess, *way)
 
 
 def _is_jolted(point: Point) -> bool:
     """Whether a hold has moved, and the strain from that is yet to be found. Pre-stress can store less than none."""
     return point.held_energy > point.energy - point.held_energy - point.stored_energy + abs(point.stored_energy)
-
-
-def _allowed(point: Point, motion: float, hindered: float) -> float:
-    """The tolerance, in J. See `_motion`."""
-    allowed, (energy, stiffness) = ACCURACY**2 * motion, point.squeeze
-    if stiffness > 0:
-        # On stiff tissue, an error too small to see is still a large one in the force, and so in friction.
-        allowed = min(allowed, PUSH_ACCURACY**2 * max(energy, hindered / stiffness))
-    return allowed + AT_REST**2 * abs(point.stored_energy)
 
 
 def _lowest(newton: Newton, problem: Problem, best: Point, guesses: Iterator[Floats]) -> Point:
@@ -159,18 +131,6 @@ def _lowest(newton: Newton, problem: Problem, best: Point, guesses: Iterator[Flo
             break
         best = calmer
     return best
-
-
-@arithmetic
-def _ground(pieces: Indices, touched: Indices, flying: Flags) -> bool:
-    """Clear the flags (pieces, 3) of the pieces of some nodes. Returns whether any is left."""
-    for node in touched:
-        for axis in range(3):
-            flying[pieces[node], axis] = False
-    left = False
-    for piece in range(len(flying)):
-        left |= flying[piece, 0] | flying[piece, 1] | flying[piece, 2]
-    return left
 
 
 @arithmetic
@@ -201,17 +161,6 @@ def _extrapolate(
             place = here[node, axis] + dt * velocity[node, axis]
             coasting[node, axis], free[node, axis] = place, place + dt * dt * gravity[axis]
             onward[node, axis] = place + dt * dt * acceleration[node, axis]
-
-
-@arithmetic
-def _motion(inertia: Floats, start: Floats, free: Floats, end: Floats) -> tuple[float, float]:
-    """Squares weighted by inertia: the lesser of the ways moved and hindered; and the latter times all inertia."""
-    lesser = hindered = total = 0.0
-    for node in range(len(inertia)):
-        moved, kept = sub(row(end, node), row(start, node)), sub(row(end, node), row(free, node))
-        lesser += inertia[node] * min(dot(moved, moved), dot(kept, kept))
-        hindered, total = hindered + inertia[node] * dot(kept, kept), total + inertia[node]
-    return lesser, total * hindered
 
 
 @arithmetic

@@ -11,6 +11,8 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
+from ..kernels.compiled import arithmetic
+from .anchors import Anchor
 from .body import Body, State, Tangle
 from .coarse_space import joined_spaces
 from .discretization import joined_meshes
@@ -53,6 +55,11 @@ class Group:
     @property
     def element_size(self) -> float:
         return min(body.lattice.element_size for body in self.bodies)
+
+    @property
+    def is_freshly_cut(self) -> bool:
+        """Whether a wound has grown since the last solve."""
+        return any(body.lattice.wound_count != body.solved_wound_count for body in self.bodies)
 
     def weights(self, gravity: Floats) -> Floats:
         """Of the nodes, (n, 3), in N, for a static balance."""
@@ -109,6 +116,7 @@ class Group:
     def remember(self, dt: float) -> None:
         for body in self.bodies:
             remember(body, dt)
+            body.solved_wound_count = body.lattice.wound_count
 
     def sum_over_pieces(self, values: Floats) -> Floats:
         """From (n, 3) to (pieces, 3)."""
@@ -120,7 +128,7 @@ class Group:
         if len(sources) != len(self._unheld[0]) or not all(map(operator.is_, sources, self._unheld[0])):
             free = np.ones((self.pieces.max() + 1, 3), bool)
             for anchor in loading.anchors:
-                free[self.pieces[self.newton.mesh.elements[anchor.elements, 0]]] &= anchor.axes == 0
+                _hold_pieces(anchor, self.newton.mesh.elements, self.pieces, free)
             self._unheld = sources, free
         return self._unheld[1]
 
@@ -145,3 +153,10 @@ class Group:
             np.concatenate([body.masses for body in bodies]),
             np.concatenate([body.pieces + first for body, first in zip(bodies, first_pieces, strict=False)]),
         )
+
+
+@arithmetic
+def _hold_pieces(anchor: Anchor, elements: Indices, pieces: Indices, free: Flags) -> None:
+    for element in anchor.elements:
+        for axis in range(3):
+            free[pieces[elements[element, 0]], axis] &= anchor.axes[axis] == 0

@@ -21,8 +21,8 @@ RELAXING = "relaxing"  # (m, 1 + terms, PARTS): the law's own stress, then what 
 NOW, FOR_EVER = 0.0, math.inf  # the lengths of step at which stress is read, and at which tissue settles
 
 _NOTHING_RELAXING, _NO_WEIGHTS = np.empty((0, 0, PARTS)), np.empty(0)
-# For each material, its pre-stress and the carried blocks that were made of it.
-_lasting: WeakKeyDictionary[Elasticity, tuple[Floats, Floats]] = WeakKeyDictionary()
+# For each material, its pre-stress and the memory that was made of it.
+_lasting: WeakKeyDictionary[Elasticity, tuple[Floats, Memory]] = WeakKeyDictionary()
 
 
 def recall(body: Body, dt: float) -> None:
@@ -50,9 +50,9 @@ def prestressed(part: Elasticity, stresses: Floats) -> Memory:
     """The memory of a pre-stress alone, (m, PARTS)."""
     if part not in _lasting or _lasting[part][0] is not stresses:
         carried = blocks_of(len(part.packs.shapes), CARRIED_ROWS)
-        carry_prestress(part.packs, stresses, part.law.shear_modulus, not part.law.small_strain, carried)
-        _lasting[part] = stresses, carried
-    return Memory(SMALL_STRAIN if part.law.small_strain else LIFTED, 1.0, 0.0, _lasting[part][1])
+        energy = carry_prestress(part.packs, stresses, part.law.shear_modulus, not part.law.small_strain, carried)
+        _lasting[part] = stresses, Memory(SMALL_STRAIN if part.law.small_strain else LIFTED, 1.0, 0.0, carried, energy)
+    return _lasting[part][1]
 
 
 def _memory(
@@ -76,7 +76,7 @@ def _memory(
     carried = blocks_of(len(part.packs.shapes), CARRIED_ROWS)
     carry(part.packs, part.bench, past, displacement, carried, part.team)
     form = SMALL_STRAIN if small_strain else FINITE_STRAIN if prestress is None else LIFTED
-    return Memory(form, float(gain), viscosity, carried)
+    return Memory(form, float(gain), viscosity, carried, lasting.stored_energy)
 
 
 def _relaxing(body: Body, index: int, part: Elasticity) -> Floats | None:

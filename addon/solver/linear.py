@@ -1,4 +1,4 @@
-"""Conjugate gradients, preconditioned by the diagonal blocks and a coarse level."""
+"""Conjugate gradients, preconditioned by the diagonal blocks, the holds and a coarse level."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from ..kernels.compiled import arithmetic, leaf, wide
 from ..kernels.lanes import add_to, lane, lanes, like, load, rows_of_four, store, sum_of, three_of
 from ..kernels.threads import SLICES, Team, share_of, span, together
 from .coarse import Coarse
+from .held import Held, nothing_held, solve_held
 from .links import add_link_products
 from .matrix import Matrix, begin_product, product_at
 from .skyline import solve
@@ -28,12 +29,13 @@ class Work(NamedTuple):
     inverses: Floats  # (n, 3, 4) of the diagonal blocks with their links
     sums: Floats  # (SLICES, _SPACING) in double precision
     images: Floats  # (2, 2, n, 4) each hint, made conjugate to the earlier, and its product
+    held: Held
 
 
 def work_for(nodes: int, materials: int, precision: Any) -> Work:
     tensions, sums = np.zeros((materials - 1, nodes), precision), np.empty((SLICES, _SPACING))
     vectors, images = rows_of_four((6, nodes), precision), rows_of_four((2, 2, nodes), precision)
-    return Work(vectors, tensions, rows_of_four((nodes, 3), precision), sums, images)
+    return Work(vectors, tensions, rows_of_four((nodes, 3), precision), sums, images, nothing_held())
 
 
 @arithmetic
@@ -113,6 +115,7 @@ def precondition(work: Work, coarse: Coarse, length: float, team: Team) -> float
     """`_advance`. Returns the residual times its estimated solution, whose coarse part is left in `coarse.moves`."""
     together(_advance, team, (work, coarse, length))
     flat, moves, total = coarse.work, coarse.moves, _total(work)
+    total += solve_held(work.held, work.vectors[RESIDUAL], work.vectors[CORRECTION])
     for parent in range(len(moves)):
         store(moves, parent, 0.0)
     for each in range(SLICES):

@@ -31,6 +31,10 @@ class Loading:
     forces: Floats | None = None  # (n, 3) in N, whatever the shape
     pressures: Sequence[Pressure] = ()
 
+    @property
+    def has_outer_forces(self) -> bool:
+        return self.forces is not None or bool(self.pressures)
+
     def part_way(self, elements: Indices, displacement: Floats, share: float) -> Loading:
         """With the firm anchors only a share of the way from a displacement (n, 3) to their targets."""
 

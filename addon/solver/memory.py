@@ -47,6 +47,7 @@ class Memory(NamedTuple):
     gain: float
     viscosity: float  # in Pa
     carried: Floats  # (packs, CARRIED_ROWS, WIDTH)
+    stored_energy: float = 0.0  # about that of the pre-stress in the modelled shape, in J
 
 
 NO_MEMORY = Memory(FORGOTTEN, 1.0, 0.0, np.empty((0, CARRIED_ROWS, WIDTH)))

@@ -18,11 +18,14 @@ from .coarse_space import Space
 from .contacts import NO_CONTACTS
 from .discretization import Discretization, edge_change
 from .elasticity import Elasticity
+from .held import HeldLevel
 from .linear import sum_of_products
 from .loads import add_pressure_stiffness
 from .matrix import Matrix, add_inertia, add_pressures, tensions_of
-from .problem import Point, Problem, Report, Tolerance
+from .problem import Point, Problem, Report
 from .system import Solution, System
+
+Leeway = Callable[[Point, float], float]  # a tolerance in J, which may stop short once it is above an error
 
 FORCING = 0.03  # each linear solve cuts the residual to this share, unless the tolerance comes first
 JOLTED = FORCING / math.sqrt(FIRMNESS)  # the same after a hold has moved, whose residual dwarfs the tissue's
@@ -59,6 +62,7 @@ class Newton:
         self._distrusted = False  # a step that it chose had to be shortened
         self._inertia = self._caution = self._ridge = 0.0
         self._coarse: CoarseLevel | None = None
+        self._held = HeldLevel()
         self._made: System | None = None
 
     @property
@@ -70,6 +74,7 @@ class Newton:
         """Go on with the coarse level of the same tissue before a cut, which changes little of what that sees."""
         self._coarse, self._inertia, self._purpose = earlier._coarse, earlier._inertia, earlier._purpose
         self.effort, self._needed_forcing = earlier.effort, earlier._needed_forcing
+        self._held = earlier._held
         if self._coarse is not None:
             self._coarse.extend(node_parents)
 
@@ -82,7 +87,7 @@ class Newton:
     def evaluate(self, problem: Problem, displacement: Floats, contacts: Records = NO_CONTACTS) -> Point:
         loading, gradient = problem.loading, np.empty(displacement.shape)
         energy, outer = _hindrance(problem.inertia, problem.free, displacement, gradient), None
-        if loading.forces is not None or loading.pressures:
+        if loading.has_outer_forces:
             with np.errstate(over="ignore", invalid="ignore"):  # what is not finite is noticed, and reported
                 outer = loading.outer_forces(self.mesh, displacement)
                 gradient -= outer
@@ -108,7 +113,7 @@ class Newton:
 
     @np.errstate(over="ignore", invalid="ignore")
     def minimize(
-        self, problem: Problem, point: Point, first_forcing: float = FORCING, leeway: Tolerance | None = None
+        self, problem: Problem, point: Point, first_forcing: float = FORCING, leeway: Leeway | None = None
     ) -> tuple[Point, Report]:
         """Go downhill from `point`. The caps count iterations, never time.
 
@@ -131,7 +136,7 @@ class Newton:
             tolerance, error = problem.tolerance(point) + noise, self._system.error(point.gradient)
             if foretold < math.inf:
                 faithful, foretold = error <= FAITHFUL**2 * foretold, math.inf
-                allowed = leeway(point) if leeway and error > tolerance else 0.0
+                allowed = leeway(point, error) if leeway and error > tolerance else 0.0
             tolerance = max(tolerance, allowed)
             if iterations == 0:
                 first_error = error
@@ -181,6 +186,8 @@ class Newton:
                 self._coarse = None
             self._ridge = ROUNDED * float(np.finfo(precision).eps)
         purpose = _purpose(problem, inertia)
+        if is_new or purpose[1:] != self._purpose[1:]:
+            self._held.forget()
         if is_new or len(purpose) != len(self._purpose):
             self.forget()
         self._purpose, self._system.team = purpose, self._layers[0].team
@@ -206,7 +213,7 @@ class Newton:
             # Before tissue is stressed, no caution could make up for a pressure's own stiffness.
             for pressure in problem.loading.pressures if self._caution < 1 else ():
                 add_pressure_stiffness(pressure, self.mesh, point.displacement, matrix.stiffness)
-            if self._system.prepare(point, self._coarse_level(matrix)):
+            if self._system.prepare(point, self._coarse_level(matrix), self._held, problem.loading.anchors):
                 self._assembled, self._distrusted = (point.displacement, self._purpose), False
                 return True
             self.forget()

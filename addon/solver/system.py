@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,10 +12,12 @@ from ..kernels.lanes import rows_of_four
 from ..kernels.pool import MOST_THREADS
 from ..kernels.threads import ALONE
 from .active_set import GRADIENT, Equations, Start, factorize, solve_rounds
+from .anchors import Anchor
 from .coarse import CoarseLevel
 from .contacts import NO_CONTACTS
 from .diagonal import sum_diagonal
 from .discretization import Discretization
+from .held import HeldLevel
 from .hints import NO_HINTS, Hints
 from .linear import pose, work_for
 from .links import linearize, link_record
@@ -37,16 +40,19 @@ class System:
         self.hints: Hints | None = None  # that the next solve tries first
         self._work = work_for(len(mesh.nodes), materials, precision)
         self._diagonal, self._sound = rows_of_four((2, len(mesh.nodes), 3), np.float64), np.empty(MOST_THREADS)
+        self._elements = mesh.elements
         self._vectors = np.empty((4, len(mesh.nodes), 3))
         self._links, self._link_count = np.empty(0, link_record(precision)), 0
         self._contacts = NO_CONTACTS
         self._linked_at: Point | None = None
         self._posed: tuple[Floats, float, float] | None = None  # a gradient, with what `pose` found for it
 
-    def prepare(self, point: Point, coarse: CoarseLevel) -> bool:
+    def prepare(self, point: Point, coarse: CoarseLevel, held: HeldLevel, anchors: Sequence[Anchor]) -> bool:
         """Bring the preconditioner up to date. False if it is indefinite."""
         self._coarse = coarse
         sum_diagonal(self.matrix, self._diagonal[0], self.team)
+        own = held.fitted(anchors, self._elements, self._diagonal[0], len(self.matrix.columns))
+        self._work = self._work if own is self._work.held else self._work._replace(held=own)
         self._link_at(point)
         return self._factorize()
 

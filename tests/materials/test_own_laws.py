@@ -9,7 +9,7 @@ import organcut as oc
 from organcut.materials.compiled_law import is_compiled
 from organcut.materials.invariant import FIRST, InvariantLaw
 from organcut.model.warm_up import every_law
-from organcut.solver import dynamics
+from organcut.solver import accuracy
 from support.shapes import box
 
 
@@ -32,7 +32,7 @@ class Branching(InvariantLaw):
 
 @pytest.fixture(autouse=True)
 def converged_steps(monkeypatch):
-    monkeypatch.setattr(dynamics, "ACCURACY", 1e-6)
+    monkeypatch.setattr(accuracy, "ACCURACY", 1e-6)
 
 
 def sagged(law):

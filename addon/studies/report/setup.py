@@ -11,7 +11,7 @@ from ...model.hold import Hold, Support
 from ...model.loads import Load, NodalLoad, Pressure
 from ...model.organ import Organ
 from ...model.simulation import Simulation
-from ...solver import dynamics, statics
+from ...solver import accuracy, dynamics, statics
 from ...solver.body import SHARES
 from .names import labelled
 from .page import Page
@@ -63,7 +63,7 @@ def add_solver(page: Page, simulation: Simulation) -> None:
         "Method": "Newton's, with a line search and two-level conjugate gradients",
         "Equilibrium": f"to {statics.ACCURACY:g} of the strain, in up to "
         f"{statics.MOST_ITERATIONS} iterations a load step",
-        "Time steps": f"backward Euler, to {dynamics.ACCURACY:g} of a step's motion, in up to "
+        "Time steps": f"backward Euler, to {accuracy.ACCURACY:g} of a step's motion, in up to "
         f"{dynamics.MOST_ITERATIONS} iterations",
         "Gravity": f"{numbers(simulation.gravity)} m/s²",
         "Simulated time": f"{simulation.time:.6g} s",

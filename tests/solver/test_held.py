@@ -1,0 +1,52 @@
+"""The part of the preconditioner for holds that pass through elements."""
+
+import numba
+import numpy as np
+import pytest
+
+import organcut as oc
+from organcut.solver import accuracy
+from organcut.solver import held as held_module
+from organcut.solver.anchors import Anchor
+from organcut.solver.held import HeldLevel, refresh_held, solve_held
+from support.shapes import SOFT, weightless
+
+
+def test_it_solves_the_springs_with_the_rest_of_the_diagonal_as_numpy_does():
+    random, count = np.random.default_rng(0), 30
+    elements = np.array([random.choice(count, 4, replace=False) for _ in range(40)], np.uint32)
+    weights = random.dirichlet(np.ones(4), (40, 3))
+    anchor = Anchor(np.arange(40), 1e5 * weights.transpose(0, 2, 1) @ weights, None, np.array([1.0, 0.0, 1.0]), True)
+    springs = np.zeros((count, count))
+    np.add.at(springs, (elements[:, :, None], elements[:, None]), anchor.stiffness)
+    matrices = [np.diag(random.uniform(1, 2, count)) + held * springs for held in anchor.axes]
+    diagonal = np.zeros((count, 3, 4))
+    for axis, matrix in enumerate(matrices):
+        diagonal[:, axis, axis] = matrix.diagonal()
+    held = HeldLevel().fitted([anchor], elements, diagonal, 10_000)
+    refresh_held(held, diagonal)
+    residual, correction = random.normal(size=(count, 4)) * (1, 1, 1, 0), np.zeros((count, 4))
+    product = numba.njit(lambda *given: solve_held(*given))(held, residual, correction)
+    expected = np.stack([np.linalg.solve(matrix, residual[:, axis]) for axis, matrix in enumerate(matrices)], axis=1)
+    assert correction[:, :3] == pytest.approx(expected, rel=1e-7, abs=1e-12)
+    assert product == pytest.approx((expected * residual[:, :3]).sum())
+
+
+def test_it_shortens_the_way_to_the_same_answer(monkeypatch, organs):
+    surface = oc.read_surface(organs / "liver_caribou.stl", unit="mm")
+    low, high = np.quantile(surface.vertices[:, 2], (0.3, 0.8))
+
+    def pressed():
+        organ = oc.Organ(surface, SOFT, elements=2000, self_contact=False)
+        organ.press(lambda p: p[:, 2] > high, 200.0)
+        organ.hold(lambda p: p[:, 2] < low)
+        simulation = weightless(organ)
+        simulation.step(1e-3)
+        return organ.surface.vertices - organ.rest_surface.vertices, simulation.report.linear_iterations
+
+    monkeypatch.setattr(accuracy, "ACCURACY", 1e-5)
+    moves, iterations = pressed()
+    monkeypatch.setattr(held_module, "FIRM", np.inf)
+    plain_moves, plain_iterations = pressed()
+    assert moves == pytest.approx(plain_moves, abs=1e-3 * np.abs(moves).max())
+    assert iterations < 0.7 * plain_iterations
