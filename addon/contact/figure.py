@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Records
-from ..kernels.compiled import arithmetic
+from ..kernels.compiled import arithmetic, unsigned
 from ..kernels.lanes import add_to, lanes, load, store, sum_of, with_last
 from ..kernels.threads import ALONE, Team
 from .facets import NO_FACETS
 from .rind import NO_SAMPLES, Rind
+from .runs import full_runs
 from .tree import NO_TREE, Tree, facing_of, tree_over
 
 TISSUE, CLOSED, OPEN, ROUND, STUDS = range(5)  # an open mesh has two sides. Studs are points alone.
@@ -28,6 +29,7 @@ class Figure(NamedTuple):
     before: Floats  # where they were last known to be clear of each other
     after: Floats  # where they are now
     normals: Floats  # (v, 4) of those that are to touch. Tissue touches only tissue that faces it.
+    runs: Indices  # of those: see `compact_runs`
     keys: Indices  # (v,)
     quads: Indices  # (f, 4)
     tree: Tree
@@ -46,10 +48,24 @@ def tissue_figure(
     rind: Rind, moduli: Floats, first_node: int, path: tuple[Floats, Floats, Floats], nodes: Floats, team: Team
 ) -> Figure:
     """path: the samples' origins, and their places before and after. nodes: their positions before."""
-    tree, normals = tree_over(rind.quads, path[1], path[2], team), np.empty((len(rind.rest), 4))
+    tree, normals = tree_over(rind.quads, rind.facet_runs, path[1], path[2], team), np.empty((len(rind.rest), 4))
     _find_normals(tree, rind.quads, rind.peaks, rind.angles, normals)
     tissue = rind.samples, rind.facets, rind.lattice.elements, nodes, moduli
-    return Figure(TISSUE, rind.rest, *path, normals, rind.keys, rind.quads, tree, 0.0, 0.0, 0.0, *tissue, first_node)
+    return Figure(
+        TISSUE,
+        rind.rest,
+        *path,
+        normals,
+        rind.sample_runs,
+        rind.keys,
+        rind.quads,
+        tree,
+        0.0,
+        0.0,
+        0.0,
+        *tissue,
+        first_node,
+    )
 
 
 def tool_figure(
@@ -57,13 +73,15 @@ def tool_figure(
 ) -> Figure:
     """path: as for tissue. Replace `depth` and `area` if its vertices are to touch."""
     count = len(path[0]) if len(quads) == 0 or kind == ROUND else 0
-    tree = tree_over(quads, path[1], path[2], ALONE)
-    return Figure(kind, path[2], *path, np.zeros((count, 4)), np.arange(count), quads, tree, float(radius))
+    tree = tree_over(quads, full_runs(len(quads)), path[1], path[2], ALONE)
+    return Figure(
+        kind, path[2], *path, np.zeros((count, 4)), full_runs(count), np.arange(count), quads, tree, float(radius)
+    )
 
 
 def point_figure(first: Floats, clear: Floats, last: Floats) -> Figure:
     """Of a plane, which moves as one point (1, 3) on it does. It is for `contacts_at`, and can't be searched."""
-    return Figure(CLOSED, last, first, clear, last, _NO_NORMALS, _NO_KEYS, _ONE_QUAD, NO_TREE)
+    return Figure(CLOSED, last, first, clear, last, _NO_NORMALS, full_runs(0), _NO_KEYS, _ONE_QUAD, NO_TREE)
 
 
 _NO_NORMALS, _NO_KEYS, _ONE_QUAD = np.zeros((0, 4)), np.zeros(0, np.int64), np.zeros((1, 4), np.int64)
@@ -73,13 +91,14 @@ _NO_NORMALS, _NO_KEYS, _ONE_QUAD = np.zeros((0, 4)), np.zeros(0, np.int64), np.z
 def _find_normals(tree: Tree, quads: Indices, peaks: Indices, angles: Floats, normals: Floats) -> None:
     for sample in range(len(normals)):
         store(normals, sample, 0.0)
-    for k in range(len(quads)):
-        x, y, z = facing_of(tree, k)
-        facing = lanes(x, y, z, 1.0)
-        for corner in range(4):
-            add_to(normals, quads[k, corner], facing * angles[k, corner])
-        if peaks[k] >= 0:
-            add_to(normals, peaks[k], facing)
+    for index in range(len(tree.leaves)):
+        for k in range(tree.runs[index], tree.runs[index + 1]):
+            x, y, z = facing_of(tree, index, k)
+            facing = lanes(x, y, z, 1.0)
+            for corner in range(4):
+                add_to(normals, unsigned(quads[k, corner]), facing * angles[k, corner])
+            if peaks[k] >= 0:
+                add_to(normals, unsigned(peaks[k]), facing)
     for sample in range(len(normals)):
         # At the front of a cut the two lips cancel, and the sample faces nothing.
         normal = with_last(load(normals, sample), 0.0)

@@ -14,8 +14,7 @@ from ..arrays import Floats, Indices, Records, Vector
 from ..geometry.lists import slot_of
 from ..geometry.vectors import ZERO, add, cross, dot, farthest_move, mix, row, scale, sub, vector_of, write_vector
 from ..kernels.compiled import arithmetic, leaf, unsigned
-from ..kernels.packs import WIDTH
-from ..kernels.threads import Team
+from ..kernels.threads import Team, span
 from ..kernels.zeros import zeros
 from ..materials.tensors import IDENTITY, blend, outer, times
 from .figure import Figure
@@ -88,6 +87,7 @@ def _recalled(
         NO_HITS,
         zeros(count),
         np.zeros(len(b.tree.leaves)),
+        _NO_STRIDES,
     )
     if kept is None:
         return recall
@@ -101,7 +101,7 @@ def _recalled(
     if b is not a:
         strides = np.empty(len(b.after))
         _measure_strides(theirs.places, b.before, b.after, _origins(theirs.edition, editions[1]), motion, strides)
-    _measure_leaves(b.quads, strides, recall.leaf_strides)
+    _measure_leaves(b.quads, b.tree.runs, strides, recall.leaf_strides)
     hits, heirs = (
         kept.hits.view(np.uint8).copy().view(HIT),
         _NO_HEIRS if theirs.edition is editions[1] else editions[1].heirs,
@@ -116,10 +116,10 @@ def _recalled(
         recall.slots,
     )
     _turn_normals(hits, motion[2])
-    return recall._replace(hits=hits)
+    return recall._replace(hits=hits, their_strides=strides)
 
 
-_NO_HEIRS = np.zeros(0, np.int64)
+_NO_HEIRS, _NO_STRIDES = np.zeros(0, np.int64), np.zeros(0)
 
 
 def _origins(then: Edition, now: Edition) -> Indices:
@@ -185,10 +185,13 @@ def _turn_normals(hits: Records, turn: Vector) -> None:
 
 
 @arithmetic
-def _measure_leaves(quads: Indices, strides: Floats, out: Floats) -> None:
-    for k in range(len(quads)):
-        for corner in range(4):
-            out[k // WIDTH] = max(out[k // WIDTH], strides[unsigned(quads[k, corner])])
+def _measure_leaves(quads: Indices, runs: Indices, strides: Floats, out: Floats) -> None:
+    for index in range(len(out)):
+        most = 0.0
+        for k in span(runs[index], runs[index + 1]):
+            for corner in range(4):
+                most = max(most, strides[unsigned(quads[k, corner])])
+        out[index] = most
 
 
 @arithmetic

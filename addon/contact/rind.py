@@ -19,6 +19,7 @@ from ..lattice.dust import dust_of
 from ..lattice.lattice import Lattice
 from .buried import are_buried, note_inward
 from .facets import FACET, NO_FACETS, facets_in, make_keys
+from .runs import compact_runs
 
 SAMPLE = np.dtype(
     [
@@ -102,6 +103,8 @@ class Rind:
         shape = lattice.nodes, lattice.elements, lattice.element_size
         _sum_bulks(lattice.elements, lattice.volumes, lattice.centres, around.bulks)
         _fill_samples(self.facets, corners, around, shape, self.samples, self.rest, team)
+        self.facet_runs = compact_runs(self.rest, self.quads[:, 0].copy(), lattice.element_size)
+        self.sample_runs = compact_runs(self.rest, np.arange(len(self.rest), dtype=np.int64), lattice.element_size)
         self.revision, self._counts = lattice.revision, counts
 
     def updated_copy(self) -> Rind:

@@ -48,9 +48,10 @@ class Recall(NamedTuple):
     hits: Records
     strides: Floats
     leaf_strides: Floats  # the most that anything in each leaf of the other figure has moved
+    their_strides: Floats  # of that figure's vertices
 
 
-NO_RECALL = Recall((0.0, 0.0), np.zeros(0), np.zeros(0, np.int64), NO_HITS, np.zeros(0), np.zeros(0))
+NO_RECALL = Recall((0.0, 0.0), np.zeros(0), np.zeros(0, np.int64), NO_HITS, np.zeros(0), np.zeros(0), np.zeros(0))
 
 
 class Search(NamedTuple):
@@ -80,7 +81,7 @@ def hits_between(
     lengths, counts = np.empty((team[1], len(b.quads) + 2 * WIDTH)), np.empty(SLICES, np.int64)
     points = np.empty((team[1], POINT_ROWS, WIDTH))
     leaves = np.empty((team[1], WIDTH, 1 + len(b.tree.leaves)), np.int64)
-    room = len(a.normals) // SLICES + 2 * WIDTH if a.kind == TISSUE else len(a.normals) // 4 + 16 * WIDTH
+    room = (len(a.runs) // SLICES + 1) * WIDTH if a.kind == TISSUE else len(a.normals) // 4 + 16 * WIDTH
     while True:
         hits = np.empty(SLICES * room, HIT)
         count = _search(a, b, Search(own, slack, size, recall, hits, counts, numbers, lengths, points, leaves), team)
@@ -106,12 +107,12 @@ def _search(a: Figure, b: Figure, search: Search, team: Team) -> int:
 @leaf
 def _search_slices(part: int, parts: int, a: Figure, b: Figure, search: Search) -> None:
     """Threads take turns, since the work lies in a few places."""
-    room, packs = len(search.hits) // SLICES, -(-len(a.normals) // WIDTH)
+    room, packs = len(search.hits) // SLICES, len(a.runs) - 1
     for each in range(part, SLICES, parts):
         count, (first, end) = 0, share_of(packs, each, SLICES)
         hits = search.hits[room * each : room * (each + 1)]
         for pack in range(first, end):
-            count = _search_pack(a, b, search, part, WIDTH * pack, hits, count)
+            count = _search_pack(a, b, search, part, pack, hits, count)
         search.counts[each] = count
 
 
@@ -156,13 +157,14 @@ def _list_leaves(a: Figure, b: Figure, search: Search, part: int, first: int, en
 
 
 @leaf
-def _search_pack(a: Figure, b: Figure, search: Search, part: int, first: int, hits: Records, count: int) -> int:
-    end, recall, numbers = min(first + WIDTH, len(a.normals)), search.recall, search.numbers[part]
+def _search_pack(a: Figure, b: Figure, search: Search, part: int, pack: int, hits: Records, count: int) -> int:
+    first, end = a.runs[pack], a.runs[pack + 1]
+    recall, numbers = search.recall, search.numbers[part]
     _list_leaves(a, b, search, part, first, end)
     for i in range(first, end):
         own = search.leaves[part, i - first]
         leaves = own[1 : 1 + own[0]]
-        if len(recall.margins) and _still_holds(recall, i, leaves):
+        if len(recall.margins) and _still_holds(recall, i, leaves, b.quads):
             if recall.slots[i] >= 0:
                 hits[count] = recall.hits[recall.slots[i]]
                 hits[count].vertex = i
@@ -180,13 +182,14 @@ def _search_pack(a: Figure, b: Figure, search: Search, part: int, first: int, hi
 
 
 @leaf
-def _still_holds(recall: Recall, i: int, leaves: Indices) -> bool:
+def _still_holds(recall: Recall, i: int, leaves: Indices, quads: Indices) -> bool:
     """Whether a vertex's findings hold, now that it and the leaves near it have moved. If not, it starts afresh."""
     theirs = 0.0 if len(leaves) else math.inf
     for index in leaves:
         theirs = max(theirs, recall.leaf_strides[unsigned(index)])
     if recall.slots[i] >= 0:
-        theirs = max(theirs, recall.leaf_strides[recall.hits[recall.slots[i]].quad // WIDTH])
+        for vertex in quads[recall.hits[recall.slots[i]].quad]:
+            theirs = max(theirs, recall.their_strides[vertex])
     left = recall.margins[i] - recall.strides[i] - theirs
     recall.margins[i] = left if left >= 0 else recall.allowances[0]
     return bool(left >= 0)
@@ -212,10 +215,11 @@ def _list_quads(
         while chosen:
             place = lowest_bit(chosen)
             chosen &= chosen - 1
-            if WIDTH * index + place >= len(b.quads):
+            quad = b.tree.runs[index] + place
+            if quad >= b.tree.runs[index + 1]:
                 break
             travel = max(travel, lengths[WIDTH * TRAVEL + place])
-            quads[count], distances[count] = WIDTH * index + place, lengths[WIDTH * DISTANCE + place]
+            quads[count], distances[count] = quad, lengths[WIDTH * DISTANCE + place]
             if distances[count] < distances[0]:
                 quads[0], quads[count] = quads[count], quads[0]
                 distances[0], distances[count] = distances[count], distances[0]

@@ -51,20 +51,26 @@ class Tree(NamedTuple):
     leaves: Floats  # (leaves, _LEAF_ROWS, WIDTH)
     nodes: Floats  # (nodes, _NODE_ROWS, WIDTH) those over the leaves first, and the root last
     levels: Indices  # where each level of nodes starts, and where the last ends
+    runs: Indices  # the first quadrilateral of each leaf, and the end of the last
 
 
-NO_TREE = Tree(np.empty((0, _LEAF_ROWS, WIDTH)), np.empty((0, _NODE_ROWS, WIDTH)), np.zeros(1, np.int64))
+NO_TREE = Tree(np.empty((0, _LEAF_ROWS, WIDTH)), np.empty((0, _NODE_ROWS, WIDTH)), *np.zeros((2, 1), np.int64))
 
 
-def tree_over(quads: Indices, before: Floats, after: Floats, team: Team) -> Tree:
+def tree_over(quads: Indices, runs: Indices, before: Floats, after: Floats, team: Team) -> Tree:
     if len(quads) == 0:
         return NO_TREE
-    leaves = count = -(-len(quads) // WIDTH)
+    leaves = count = len(runs) - 1
     levels = [0]
     while count > 1 or len(levels) == 1:
         count = -(-count // WIDTH)
         levels.append(levels[-1] + count)
-    tree = Tree(np.empty((leaves, _LEAF_ROWS, WIDTH)), np.empty((levels[-1], _NODE_ROWS, WIDTH)), np.array(levels))
+    tree = Tree(
+        np.empty((leaves, _LEAF_ROWS, WIDTH)),
+        np.empty((levels[-1], _NODE_ROWS, WIDTH)),
+        np.array(levels, np.int64),
+        runs,
+    )
     _fit(tree, quads, before, after, np.empty((MOST_THREADS, 2, 4, WIDTH, 4)), team)
     return tree
 
@@ -78,9 +84,9 @@ def code_of(point: Vector, normal: Vector, low: Vector, high: Vector) -> int:
 
 
 @leaf
-def facing_of(tree: Tree, quad: int) -> Vector:
-    """Its unit normal after the movement."""
-    block, place = tree.leaves[unsigned(quad // WIDTH)], unsigned(quad % WIDTH)
+def facing_of(tree: Tree, index: int, quad: int) -> Vector:
+    """The unit normal after the movement, of a quadrilateral in a leaf."""
+    block, place = tree.leaves[unsigned(index)], unsigned(quad - tree.runs[index])
     return block[0, place], block[1, place], block[2, place]
 
 
@@ -127,7 +133,7 @@ def _fit_leaf(tree: Tree, index: int, quads: Indices, before: Floats, after: Flo
     first_low = last_low = like(room, NOWHERE)
     first_high = last_high = like(room, -NOWHERE)
     for place in range(WIDTH):
-        quad = unsigned(min(WIDTH * index + place, len(quads) - 1))
+        quad = unsigned(min(tree.runs[index] + place, tree.runs[index + 1] - 1))
         for corner in range(4):
             vertex = unsigned(quads[quad, corner])
             first, last = three_of(before, vertex), three_of(after, vertex)

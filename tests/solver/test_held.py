@@ -5,11 +5,10 @@ import numpy as np
 import pytest
 
 import organcut as oc
-from organcut.solver import accuracy
 from organcut.solver import held as held_module
 from organcut.solver.anchors import Anchor
 from organcut.solver.held import HeldLevel, refresh_held, solve_held
-from support.shapes import SOFT, weightless
+from support.shapes import SOFT
 
 
 def test_it_solves_the_springs_with_the_rest_of_the_diagonal_as_numpy_does():
@@ -34,19 +33,17 @@ def test_it_solves_the_springs_with_the_rest_of_the_diagonal_as_numpy_does():
 
 def test_it_shortens_the_way_to_the_same_answer(monkeypatch, organs):
     surface = oc.read_surface(organs / "liver_caribou.stl", unit="mm")
-    low, high = np.quantile(surface.vertices[:, 2], (0.3, 0.8))
+    bottom, height = surface.vertices[:, 2].min(), np.ptp(surface.vertices[:, 2])
 
-    def pressed():
-        organ = oc.Organ(surface, SOFT, elements=2000, self_contact=False)
-        organ.press(lambda p: p[:, 2] > high, 200.0)
-        organ.hold(lambda p: p[:, 2] < low)
-        simulation = weightless(organ)
-        simulation.step(1e-3)
-        return organ.surface.vertices - organ.rest_surface.vertices, simulation.report.linear_iterations
+    def settled():
+        organ = oc.Organ(surface, SOFT, elements=4000, self_contact=False)
+        organ.hold(lambda p: p[:, 2] < bottom + 0.3 * height)
+        simulation = oc.Simulation([organ], gravity=(0, 0, -1))
+        simulation.settle()
+        return organ.surface.vertices - surface.vertices, simulation.report.linear_iterations
 
-    monkeypatch.setattr(accuracy, "ACCURACY", 1e-5)
-    moves, iterations = pressed()
+    moves, iterations = settled()
     monkeypatch.setattr(held_module, "FIRM", np.inf)
-    plain_moves, plain_iterations = pressed()
+    plain_moves, plain_iterations = settled()
     assert moves == pytest.approx(plain_moves, abs=1e-3 * np.abs(moves).max())
     assert iterations < 0.7 * plain_iterations
