@@ -17,7 +17,7 @@ from ..kernels.compiled import inner, kernel
 from ..kernels.threads import Team, together
 from .cell_split import measure_half
 from .overlap import CROSSINGS, crossings_for, share_counted_once
-from .tissue import CELLS, WALL, Tissue, apex_of, ends
+from .tissue import CELLS, USES, WALL, Tissue, apex_of, ends
 
 
 @inner
@@ -64,6 +64,17 @@ def adopt_vertices(t: Tissue, changed: Flags) -> None:
         for half in chain(t.halves, t.cells[cell].half):
             for use in chain(t.uses, t.faces[half >> 1].use):
                 t.vertices[ends(t, use)[0]].cell = cell
+
+
+@kernel
+def adopt_all_vertices(t: Tissue) -> None:
+    """The same for tissue that has no wound. Going through the uses in their order spares following the lists."""
+    t = borrowed(t)
+    for use in range(t.counts[USES]):
+        face = t.uses[use].face
+        cell = t.halves[2 * face].cell
+        if cell >= 0 and t.cells[cell].element >= 0:
+            t.vertices[ends(t, use)[0]].cell = cell
 
 
 @kernel

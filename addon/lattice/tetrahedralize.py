@@ -8,7 +8,7 @@ from ..arrays import Flags, Floats, Indices
 from ..geometry.solid import Solid
 from ..kernels.threads import team_for
 from .bulk import bulk_of
-from .copies import adopt_vertices, copy_elements
+from .copies import adopt_all_vertices, copy_elements
 from .dicing import dice
 from .grid import PER_CUBE, Grid, grid_for
 from .lattice import Lattice
@@ -37,7 +37,7 @@ def tetrahedralize(solid: Solid, budget: int) -> Lattice:
             break
         target = budget * estimate / lattice.first_count
     assert best is not None
-    adopt_vertices(best.tissue, np.ones(best.first_count, bool))
+    adopt_all_vertices(best.tissue)
     return best
 
 

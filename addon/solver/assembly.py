@@ -20,7 +20,7 @@ from ..kernels.pool import MOST_THREADS
 from ..kernels.threads import Team, lies_in, share_of, span, together
 from ..materials.compiled_law import STIFFEN, SWELLING_SLOPE, TANGENT, CompiledLaw, perform
 from ..materials.kinematics import EYE, contracted, scaled, stress_curvature, transposed
-from .discretization import NO_WEIGHT, Discretization
+from .discretization import Discretization
 from .forces import respond_in, with_tension
 from .matrix import Matrix
 from .memory import FORGOTTEN, Memory, add_memory_stiffness
@@ -29,7 +29,7 @@ from .pattern import EDGE_ENDS
 
 
 class EdgeSums(NamedTuple):
-    """In the precision of the matrix."""
+    """Scratch in the precision of the matrix, for one material after another."""
 
     edges: Indices  # (blocks,) see Pattern
     sums: Floats  # (edges, 4, 4)
@@ -45,10 +45,8 @@ class Stiffening(NamedTuple):
     caution: float
 
 
-def edge_sums_for(mesh: Discretization, packs: Packs, precision: Any) -> EdgeSums:
+def edge_sums_for(mesh: Discretization, precision: Any) -> EdgeSums:
     sums = rows_of_four((len(mesh.pattern.blocks), 4), precision)
-    if len(packs.nodes) < np.count_nonzero(mesh.node_weights > NO_WEIGHT):
-        sums.fill(0)  # The edges at other nodes are read, but never written.
     return EdgeSums(mesh.pattern.edges, sums, rows_of_four((MOST_THREADS, 4 * len(EDGE_ENDS), WIDTH), precision))
 
 
@@ -66,7 +64,7 @@ def assemble(
     """Set the G and D of the material with this index. The first sets K, and the others add to it."""
     together(tense, team, (packs, bench, displacement, stiffening.terms[1]))
     together(_sum_edges, team, (packs, stiffening, bench, room, matrix, index))
-    together(_fill_rows, team, (room, matrix, index))
+    together(_fill_rows, team, (packs, room, matrix, index))
 
 
 @formula
@@ -152,15 +150,19 @@ def _sum_edges(
 
 
 @leaf
-def _fill_rows(part: int, parts: int, room: EdgeSums, matrix: Matrix, index: int) -> None:
+def _fill_rows(part: int, parts: int, packs: Packs, room: EdgeSums, matrix: Matrix, index: int) -> None:
+    is_partial = len(packs.nodes) < len(packs.has_node)
     for node in span(*share_of(len(matrix.starts) - 1, part, parts)):
         if not matrix.within[index, node]:
             continue
         x = y = z = w = like(room.sums, 0.0)
+        nothing = x, y, z, w
         for block in span(matrix.starts[node] + 1, matrix.starts[node + np.uint64(1)]):
             edge = room.sums[room.edges[block]]
             rows = load(edge, 0), load(edge, 1), load(edge, 2), load(edge, 3)
             rows = either(matrix.columns[block] < node, transposed_lanes(rows), rows)
+            if is_partial:  # The edges at other nodes have not been written.
+                rows = either(packs.has_node[node] & packs.has_node[matrix.columns[block]], rows, nothing)
             _put(matrix, index, block, rows)
             x, y, z, w = x - rows[0], y - rows[1], z - rows[2], w - rows[3]
         own = with_last(x, 0.0), with_last(y, 0.0), with_last(z, 0.0), w + w

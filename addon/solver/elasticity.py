@@ -13,7 +13,7 @@ from ..kernels.zeros import zeros
 from ..materials.compiled_law import CompiledLaw, compiled, is_compiled
 from ..materials.law import Law
 from ..materials.tabulation import Tabulation
-from .assembly import EdgeSums, Stiffening, assemble, edge_sums_for
+from .assembly import EdgeSums, Stiffening, assemble
 from .discretization import Discretization, part_of
 from .forces import ALL_PASSES, ELEMENTS, TENSIONS, evaluate, tally_for
 from .matrix import Matrix
@@ -33,7 +33,6 @@ class Elasticity:
         self.packs = packs_of(mesh, members, shares, self.team)
         self.bench, self._tally = bench_for(self.packs), tally_for(self.packs)
         self._whole = mesh
-        self._edge_sums: EdgeSums | None = None
         self._evaluated: tuple[Floats, Floats, float] | None = None  # the latest displacement, its terms and its gain
         elastic, directions = law.elastic, law.directions(centres)
         self._table = None if is_compiled(elastic) else Tabulation(elastic, directions)
@@ -65,7 +64,9 @@ class Elasticity:
         self._evaluated = displacement, terms, self.memory.gain
         return evaluate(*given, passes, displacement, gradient, terms, self.team)
 
-    def assemble(self, matrix: Matrix, index: int, displacement: Floats, terms: Floats, caution: float) -> None:
+    def assemble(
+        self, matrix: Matrix, room: EdgeSums, index: int, displacement: Floats, terms: Floats, caution: float
+    ) -> None:
         """Set the G and D of the material with this index. The first sets K, and the others add to it.
 
         Stress is what makes a Hessian indefinite, so `caution` times each element's stress is added to
@@ -75,10 +76,8 @@ class Elasticity:
             corners = terms[1, self.mesh.elements]
             tensions = (self.mesh.shares * corners).sum(axis=1) / (self.mesh.weights * self.memory.gain)
             self._table.stiffen(self._gradients_at(displacement), tensions)
-        if self._edge_sums is None or self._edge_sums.sums.dtype != matrix.stiffness.dtype:
-            self._edge_sums = edge_sums_for(self._whole, self.packs, matrix.stiffness.dtype)
         stiffening = Stiffening(self._code, self.memory, terms, float(caution))
-        assemble(self.packs, stiffening, self.bench, displacement, self._edge_sums, matrix, index, self.team)
+        assemble(self.packs, stiffening, self.bench, displacement, room, matrix, index, self.team)
 
     def read(self, displacement: Floats) -> Floats:
         """The blocks of readings at a displacement. The next call writes over them."""

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats, Records
 from ..kernels.compiled import arithmetic, leaf, wide
 from ..kernels.lanes import add_to, lane, lanes, like, load, rows_of_four, store, sum_of, three_of
-from ..kernels.threads import SLICES, Team, share_of, span, together
+from ..kernels.threads import ALONE, SLICES, Team, share_of, span, together
 from .coarse import Coarse
 from .held import Held, nothing_held, solve_held
 from .links import add_link_products
@@ -114,8 +114,24 @@ def _advance(part: int, parts: int, work: Work, coarse: Coarse, length: float) -
 def precondition(work: Work, coarse: Coarse, length: float, team: Team) -> float:
     """`_advance`. Returns the residual times its estimated solution, whose coarse part is left in `coarse.moves`."""
     together(_advance, team, (work, coarse, length))
-    flat, moves, total = coarse.work, coarse.moves, _total(work)
-    total += solve_held(work.held, work.vectors[RESIDUAL], work.vectors[CORRECTION])
+    total = _total(work)
+    together(_solve_levels, team if len(work.held.nodes) else ALONE, (work, coarse))
+    return total + work.sums[0, 0] + work.sums[1, 0]
+
+
+@leaf
+def _solve_levels(part: int, parts: int, work: Work, coarse: Coarse) -> None:
+    """Neither can be shared among threads, but each can have its own."""
+    if part == 0:
+        work.sums[0, 0] = _solve_coarse(coarse)
+    if part == min(1, parts - 1):
+        work.sums[1, 0] = solve_held(work.held, work.vectors[RESIDUAL], work.vectors[CORRECTION])
+
+
+@leaf
+def _solve_coarse(coarse: Coarse) -> float:
+    """From the shares of the residual to the moves. Returns the one times the other."""
+    flat, moves, total = coarse.work, coarse.moves, 0.0
     for parent in range(len(moves)):
         store(moves, parent, 0.0)
     for each in range(SLICES):

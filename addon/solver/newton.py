@@ -206,7 +206,7 @@ class Newton:
             terms[:, 1] = point.meant()
         while self._caution <= MOST_CAUTION:
             for index, part in enumerate(self._layers):
-                part.assemble(matrix, index, point.displacement, terms[index], self._caution)
+                part.assemble(matrix, self._system.edge_sums, index, point.displacement, terms[index], self._caution)
             add_inertia(matrix, problem.inertia, self._ridge, self._system.team)
             for anchor in problem.loading.anchors:
                 add_stiffness(anchor, self.mesh.pattern, self.mesh.elements, matrix.stiffness)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Flags, Floats, Indices
 from ..geometry.lists import grouped
 from ..geometry.vectors import row, set_row
 from ..kernels.compiled import arithmetic, kernel, leaf, unsigned, wide
@@ -43,6 +43,7 @@ class Packs(NamedTuple):
     nodes: Indices  # (k,) their numbers in the mesh
     node_weights: Floats  # (k,) the sum of each one's shares
     borders: Indices  # (SLICES + 1,) of ranges of own nodes that have about as many packs each
+    has_node: Flags  # (n,) for each node of the mesh
 
 
 class Bench(NamedTuple):
@@ -99,6 +100,7 @@ def packs_of(mesh: Discretization, members: Indices, shares: Floats, team: Team)
         np.empty(nodes, np.uint32),
         np.full(nodes, NO_WEIGHT),
         np.empty(SLICES + 1, np.int64),
+        np.zeros(nodes, bool),
     )
     used = _fill(mesh, members, shares, packs, np.full(nodes, -1), np.zeros(nodes + 1, np.int64), team)
     return packs._replace(nodes=packs.nodes[:used], node_weights=packs.node_weights[:used])
@@ -124,6 +126,7 @@ def _fill(
                 node = packs.corners[pack, place, corner]
                 if numbers[node] < 0:
                     numbers[node], packs.nodes[used] = used, node
+                    packs.has_node[node] = True
                     used += 1
                 own = packs.corners[pack, place, corner] = np.uint32(numbers[node])
                 packs.node_weights[own] += packs.shapes[pack, FIRST_SHARE + corner, place]

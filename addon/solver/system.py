@@ -13,6 +13,7 @@ from ..kernels.pool import MOST_THREADS
 from ..kernels.threads import ALONE
 from .active_set import GRADIENT, Equations, Start, factorize, solve_rounds
 from .anchors import Anchor
+from .assembly import edge_sums_for
 from .coarse import CoarseLevel
 from .contacts import NO_CONTACTS
 from .diagonal import sum_diagonal
@@ -37,6 +38,7 @@ class System:
 
     def __init__(self, mesh: Discretization, materials: int, precision: Any) -> None:
         self.matrix, self.precision, self.team = empty_matrix(mesh, materials, precision), precision, ALONE
+        self.edge_sums = edge_sums_for(mesh, precision)
         self.hints: Hints | None = None  # that the next solve tries first
         self._work = work_for(len(mesh.nodes), materials, precision)
         self._diagonal, self._sound = rows_of_four((2, len(mesh.nodes), 3), np.float64), np.empty(MOST_THREADS)

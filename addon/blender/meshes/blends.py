@@ -28,6 +28,12 @@ class Runs(NamedTuple):
             np.concatenate(tails, out=result[self.total :], casting="unsafe")
         return result
 
+    def sources_of(self, places: Indices) -> Indices:
+        """The numbers that some of the kept elements had."""
+        ends = np.cumsum(self.spans[:, 1] - self.spans[:, 0])
+        runs = np.searchsorted(ends, places, "right")
+        return self.spans[runs, 1] - (ends[runs] - places)
+
 
 def runs_of(kept: Flags) -> Runs:
     return Runs(*_find_runs(kept))
@@ -50,7 +56,9 @@ def mixed(values: Values, sources: Indices, weights: Floats) -> Values:
     if values.dtype.kind != "f":
         return values.take(nearest_of(sources, weights), axis=0)
     columns = np.ascontiguousarray(values, np.float32).reshape(len(values), -1)
-    return _mix(columns, np.asarray(sources, np.int32), np.asarray(weights, np.float32)).reshape(-1, *values.shape[1:])
+    return _mix(columns, np.asarray(sources, np.int32), np.asarray(weights, np.float32)).reshape(
+        len(sources), *values.shape[1:]
+    )
 
 
 def _bytes_of(values: Values) -> Values:

@@ -64,6 +64,13 @@ class Layout:
         pieces = mixed(values, self._piece_corners, self._sorted.weights.reshape(-1, 3))
         return kept.then(values, pieces, values.take(self._lip_corners, axis=0) if on_wound is None else on_wound)
 
+    def carried_to(self, corners: Indices, values: Values) -> Values:
+        """As `carried`, for some rising corners of the skin alone."""
+        kept = self.kept["CORNER"]
+        whole, pieces = corners[corners < kept.total], corners[corners >= kept.total] - kept.total
+        weights = self._sorted.weights.reshape(-1, 3)[pieces]
+        return np.concatenate([values[kept.sources_of(whole)], mixed(values, self._piece_corners[pieces], weights)])
+
     @cached_property
     def _piece_corners(self) -> Indices:
         return self._artist.polygons.triangle_corners[self._sorted.triangles].repeat(3, axis=0)

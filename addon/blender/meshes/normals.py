@@ -56,6 +56,7 @@ class NormalCarrier:
         self, layout: Layout, starts: Indices, rest: Floats, attributes: dict[str, Attribute], wanted: Indices
     ) -> Indices:
         """The codes of all the corners of some vertices of the skin, found on a mesh of their polygons alone."""
+        assert self._artist.custom_normals is not None
         polygons = np.unique(np.searchsorted(starts, wanted.astype(starts.dtype), "right") - 1)
         sizes = starts[polygons + 1] - starts[polygons]
         corners = np.arange(sizes.sum()) + np.repeat(starts[polygons] - (np.cumsum(sizes) - sizes), sizes)
@@ -68,7 +69,7 @@ class NormalCarrier:
             write_attribute(patch, Attribute("sharp_edge", "BOOLEAN", "EDGE", sharp))
             if flat := attributes.get("sharp_face"):
                 write_attribute(patch, Attribute("sharp_face", "BOOLEAN", "FACE", flat.values[polygons]))
-            attach_normals(patch, self._normals(layout)[corners])
+            attach_normals(patch, layout.carried_to(corners, self._artist.custom_normals))
             codes = np.column_stack(
                 [read_values(patch, CUSTOM_NORMAL), (read_values(patch, "sharp_edge") & ~sharp)[edges]]
             )
