@@ -41,6 +41,7 @@ class Tangle:
     energy: float  # stored at that try, in J
     since_inverted: int
     pressed: bool = False  # by a tool, at that try
+    held: tuple[float, ...] = ()  # how far each hold had then taken the tissue, in m
 
 
 @dataclass(frozen=True)

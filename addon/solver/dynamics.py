@@ -98,7 +98,7 @@ def _step(
         end, report = newton.minimize(problem, start, FORCING, accuracy.leeway)
     moved = end
     newton.effort = report.linear_iterations
-    if math.isfinite(end.energy) and is_worth_untangling(group, end):
+    if math.isfinite(end.energy) and is_worth_untangling(group, problem, end):
         end, report = uncrumple(group, problem, *untangle(group, problem, end, report))
     displacement = flight.landed(end)
     return end, displacement, report, displacement if end is moved else flight.landed(moved)

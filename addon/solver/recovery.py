@@ -7,6 +7,7 @@ its energy is lower. The jump to it is no motion, and so costs no inertia.
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -35,20 +36,23 @@ def is_tangled(group: Group, displacement: Floats) -> bool:
     return not linear and bool(_inverted(group, displacement).any())
 
 
-def is_worth_untangling(group: Group, point: Point) -> bool:
+def is_worth_untangling(group: Group, problem: Problem, point: Point) -> bool:
     """Called once a step. Tissue that is kept crushed is not tried again and again."""
     if point.may_be_inverted and is_tangled(group, point.displacement):
         group.tangle = replace(group.tangle or Tangle(LATEST, 0.0, 0), since_inverted=0)
     elif group.tangle is None:
         return False
     last, pressed = group.tangle, _is_pressed(point)
+    held = tuple(float(np.abs(anchor.targets).max(initial=0)) for anchor in problem.loading.anchors)
+    # A tangle that holds itself stores much the same energy when what crushed it lets go.
     same = 0.7 * last.energy < point.stored_energy < 1.4 * last.energy and (pressed or not last.pressed)
+    same = same and len(held) == len(last.held) and math.dist(held, last.held) < group.element_size
     changed = last.since_tried >= SOONEST and not same
     due = last.since_inverted in AFTERWARDS if last.since_inverted else changed or last.since_tried >= LATEST
     if last.since_inverted >= AFTERWARDS[-1]:
         group.tangle = None
     elif due:
-        group.tangle = Tangle(0, point.stored_energy, last.since_inverted + 1, pressed)
+        group.tangle = Tangle(0, point.stored_energy, last.since_inverted + 1, pressed, held)
     else:
         group.tangle = replace(last, since_tried=last.since_tried + 1, since_inverted=last.since_inverted + 1)
     return due
@@ -114,7 +118,7 @@ def _solve_patiently(
 
 
 def _is_pressed(point: Point) -> bool:
-    """By a tool. A tangle that holds itself stores the same energy when that lets go."""
+    """By a tool."""
     measure(point.contacts, point.displacement)
     return bool(point.contacts["push"][point.contacts["tool"] >= 0].any())
 
