@@ -40,6 +40,7 @@ class Figure(NamedTuple):
     facets: Records = NO_FACETS
     elements: Indices = _NO_QUADS
     nodes: Floats = _NO_VECTORS  # (n, 3) where they were last clear
+    rest_nodes: Floats = _NO_VECTORS
     moduli: Floats = _NO_MODULI  # (m,) Young's modulus over the size of an element, in Pa/m
     first_node: int = 0  # in the group that is solved
 
@@ -50,7 +51,7 @@ def tissue_figure(
     """path: the samples' origins, and their places before and after. nodes: their positions before."""
     tree, normals = tree_over(rind.quads, rind.facet_runs, path[1], path[2], team), np.empty((len(rind.rest), 4))
     _find_normals(tree, rind.quads, rind.peaks, rind.angles, normals)
-    tissue = rind.samples, rind.facets, rind.lattice.elements, nodes, moduli
+    tissue = rind.samples, rind.facets, rind.lattice.elements, nodes, rind.lattice.nodes, moduli
     return Figure(
         TISSUE,
         rind.rest,

@@ -29,6 +29,9 @@ NO_HITS = np.zeros(0, HIT)
 FADING = 0.06  # the width over which a contact fades, which also bridges the seams between facets
 CLEARANCE = 1e-4  # tissue that only lies against tissue, as the lips of a closed wound do, does not touch it
 OWN_WALL = 0.06  # a facet that lies further behind a vertex at rest is the far side of its own tissue
+# So is such a facet of the skin this near, in any direction. The lattice can't fold tightly enough to bring the vertex
+# before it, and in a crease a contact between them would push ever deeper.
+CREASE = 2.5
 
 Weights = tuple[float, float, float, float]
 # A quadrilateral, the score by which the nearest is chosen, the distance to it, and the rest as in HIT.
@@ -65,13 +68,25 @@ def _inward(a: Figure, i: int) -> Vector:
 def _are_tied(a: Figure, i: int, k: int) -> bool:
     """Whether a sample and a facet of one organ are too closely joined to touch."""
     sample, facet = a.samples[i], a.facets[k]
-    if sample.wound or facet.wound:
-        return sample.element == facet.element or i in (a.quads[k, 0], a.quads[k, 1], a.quads[k, 2], a.quads[k, 3])
     tied = False
     for corner in range(4):
         node = a.elements[facet.element, corner]
         tied |= node in (sample.nodes[0], sample.nodes[1], sample.nodes[2], sample.nodes[3])
-    return tied
+    if not (tied and sample.wound and facet.wound):
+        return tied
+    if i in (a.quads[k, 0], a.quads[k, 1], a.quads[k, 2], a.quads[k, 3]):
+        return True
+    return not _are_parted(a, sample.element, facet.element)
+
+
+@leaf
+def _are_parted(a: Figure, one: int, other: int) -> bool:
+    """Whether two elements have different copies of a node. Near the front of a cut, its lips share the others."""
+    parted = False
+    for ours in a.elements[one]:
+        for theirs in a.elements[other]:
+            parted |= ours != theirs and row(a.rest_nodes, ours) == row(a.rest_nodes, theirs)
+    return parted
 
 
 @leaf
@@ -79,8 +94,11 @@ def _rest_margin(a: Figure, i: int, k: int, weights: Weights, size: float) -> fl
     """Facets cut across a curved wound, so its lips overlap at rest. That is made up for. NaN for an own wall."""
     offset = sub(row(a.base, i), point_on(a.base, a.quads, k, weights))
     overlap, distance = -dot(offset, vector_of(a.facets[k].normal)), norm(offset)
-    if overlap > OWN_WALL * size and 2 * overlap > distance and distance < 2 * size:
-        return math.nan
+    if overlap > OWN_WALL * size:
+        if 2 * overlap > distance and distance < 2 * size:
+            return math.nan
+        if distance < CREASE * size and not (a.samples[i].wound and a.facets[k].wound):
+            return math.nan
     return max(overlap, 0.0) * min(1.0, max(0.0, 2 - distance / (0.3 * size)))
 
 

@@ -27,3 +27,15 @@ def test_a_liver_that_is_cut_in_two_rests_on_a_floor_and_one_half_pushes_the_oth
     simulation.tools.append(paddle)
     move(simulation, paddle, "height", paddle.height + 0.12, 90)
     assert centre(organ, far)[1] > start + 0.02
+
+
+def test_a_liver_whose_thin_edge_crumples_as_it_lands_does_not_go_on_fluttering(organs):
+    surface = oc.read_surface(organs / "liver_caribou.stl", unit="mm")
+    for drop in (5.9e-4, 1.069e-3):
+        organ = oc.Organ(surface, oc.NeoHookean(6144.6, 0.47), elements=10_000)
+        simulation = oc.Simulation([organ], [oc.Floor(surface.vertices[:, 2].min() - drop, 0.5)])
+        run(simulation, 90)
+        before = organ.surface.vertices
+        run(simulation, 1)
+        assert simulation.report.converged
+        assert np.abs(organ.surface.vertices - before).max() < 0.02 * organ.element_size
