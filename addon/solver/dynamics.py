@@ -29,6 +29,7 @@ FAR_OFF = 300.0  # a step that ends this many tolerances from its answer has fai
 LEAST_SHARE = 1 / 8  # of a step, that it is halved to
 DEAR = 14  # linear iterations in a step, after which the next begins along the last velocity and acceleration
 SLIGHT = 0.03  # elements: over so short a way the energy is a parabola, and those directions lead to every calmer guess
+CALM = 3  # steps that begin by coasting, after the last acceleration has led a guess astray
 DEEPEST = 2.0  # elements: a step in which tissue would be struck deeper is halved, lest it dodge around what strikes it
 
 
@@ -81,7 +82,8 @@ def _step(
         loading, inertia, free, accuracy.tolerance, MOST_ITERATIONS, MOST_LINEAR_ITERATIONS, touch, lagging=True
     )
     # Going on with the last acceleration carries over what the last solve found, and what it left undone.
-    boldest = flight.corrected(onward, lambda: touch.pressed_nodes)
+    guesses = (coasting, state.displacement) if newton.calm_steps else (onward, coasting, state.displacement)
+    boldest = flight.corrected(guesses[0], lambda: touch.pressed_nodes)
     contacts = _first_contacts(group, touch, boldest, way)
     if contacts is None:
         return None
@@ -89,8 +91,12 @@ def _step(
     if newton.effort >= DEAR and group.tangle is None:
         problem.hints = state.velocity, state.acceleration
     if problem.hints is None or not farthest_move(state.displacement, boldest) < SLIGHT * group.element_size:
-        calmer = (flight.corrected(guess, lambda: ends_of(contacts)) for guess in (coasting, state.displacement))
+        calmer = (flight.corrected(guess, lambda: ends_of(contacts)) for guess in guesses[1:])
         start = _lowest(newton, problem, start, calmer)
+    if newton.calm_steps:
+        newton.calm_steps -= 1
+    elif start.displacement is not boldest:
+        newton.calm_steps = CALM
     start = start.touching(touch.follow(contacts, start.displacement))
     if _is_jolted(start):
         end, report = newton.minimize(problem, start, JOLTED)

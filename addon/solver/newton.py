@@ -57,6 +57,7 @@ class Newton:
         self._element_size = element_size
         self._assembled: tuple[Floats, tuple[object, ...]] | None = None  # where, and for what
         self._purpose: tuple[object, ...] = ()
+        self.calm_steps = 0  # that are left: see dynamics.CALM
         self.effort = 0  # the linear iterations of the last time step
         self._needed_forcing = FORCING  # with which the last solve would have ended after one iteration
         self._distrusted = False  # a step that it chose had to be shortened
@@ -75,6 +76,7 @@ class Newton:
         self._coarse, self._inertia, self._purpose = earlier._coarse, earlier._inertia, earlier._purpose
         self.effort, self._needed_forcing = earlier.effort, earlier._needed_forcing
         self._held = earlier._held
+        self.calm_steps = earlier.calm_steps
         if self._coarse is not None:
             self._coarse.extend(node_parents)
 
