@@ -44,7 +44,7 @@ class Solid:
 
 def solid_of(surface: Surface) -> Solid:
     """Weld seams, make neighbours face the same way, put lids on holes, and tell cavities from inside-out shells."""
-    used = surface.vertices[surface.faces].reshape(-1, 3)
+    used = surface.vertices.take(surface.faces.ravel(), axis=0)
     low, high = np.array(bounds_of(used))
     size, reach = float((high - low).max()), max(high.max(), -low.min())
     if not 1e-9 < size < 1e9 or reach > 1e8 * size:
@@ -57,14 +57,14 @@ def solid_of(surface: Surface) -> Solid:
     sources = np.flatnonzero((faces != np.roll(faces, 1, axis=1)).all(axis=1))
     if len(sources) == 0:
         raise _flat()
-    turned = _against_neighbours(faces[sources], surface.face_areas[sources])
+    turned = _against_neighbours(faces[sources], surface.vertices)
     points, triangles = _with_lids(surface.vertices, _turn(faces[sources], turned))
     lids = len(triangles) - len(sources)
     turned, sources = np.pad(turned, (0, lids)), np.pad(sources, (0, lids), constant_values=-1)
 
     edges, uses, _ = edges_of(triangles)
     parts = components(len(triangles) + len(uses), np.arange(len(edges)) // 3, len(triangles) + edges)[: len(triangles)]
-    corners = (points - (low + high) / 2)[triangles]
+    corners = (points - (low + high) / 2).take(triangles, axis=0)
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     cones = np.einsum("ij,ij->i", corners[:, 0], normals) / 6
     area = float(np.linalg.norm(normals, axis=1).sum() / 2)
@@ -140,7 +140,7 @@ def _edges_of(faces: Indices, vertices: int) -> tuple[Indices, Indices, Indices]
 
 
 def _turn(faces: Indices, turned: Flags) -> Indices:
-    return np.where(turned[:, None], faces[:, [0, 2, 1]], faces)
+    return np.where(turned[:, None], faces[:, [0, 2, 1]], faces) if turned.any() else faces
 
 
 def _weld_seams(surface: Surface, width: float) -> Indices:
@@ -157,7 +157,7 @@ def _weld_seams(surface: Surface, width: float) -> Indices:
     return welded
 
 
-def _against_neighbours(faces: Indices, areas: Floats) -> Flags:
+def _against_neighbours(faces: Indices, vertices: Floats) -> Flags:
     """The faces to turn so that neighbours agree. In each patch the greater area stays as it is."""
     edges, uses, directions = edges_of(faces)
     shared = np.flatnonzero(uses[edges] == 2)
@@ -173,7 +173,7 @@ def _against_neighbours(faces: Indices, areas: Floats) -> Flags:
         np.concatenate([second // 3 + count * clash, second // 3 + count * ~clash]),
     )
     kept, flipped = sides[:count], sides[count:]
-    votes = np.bincount(kept, areas, minlength=sides.max() + 1)
+    votes = np.bincount(kept, Surface(vertices, faces).face_areas, minlength=sides.max() + 1)
     return (votes[kept] < votes[flipped]) | ((votes[kept] == votes[flipped]) & (kept > flipped))
 
 
@@ -181,11 +181,13 @@ def _with_lids(points: Floats, faces: Indices) -> tuple[Floats, Indices]:
     """Close each hole with a fan around its centre."""
     edges, _, directions = edges_of(faces)
     excess = np.bincount(edges, directions).astype(np.int64)
-    ends = np.empty((len(excess), 2), np.int64)
-    ends[edges] = np.sort(np.stack([faces.ravel(), np.roll(faces, -1, axis=1).ravel()], axis=1), axis=1)
-    rim = np.repeat(np.where(excess[:, None] > 0, ends[:, ::-1], ends), np.abs(excess), axis=0)
-    if len(rim) == 0:
+    on_rim = np.flatnonzero(excess[edges])
+    if len(on_rim) == 0:
         return points, faces
+    open_edges, firsts = np.unique(edges[on_rim], return_index=True)
+    face, corner = np.divmod(on_rim[firsts], 3)
+    ends, excess = np.sort([faces[face, corner], faces[face, (corner + 1) % 3]], axis=0).T, excess[open_edges]
+    rim = np.repeat(np.where(excess[:, None] > 0, ends[:, ::-1], ends), np.abs(excess), axis=0)
     _, holes = np.unique(components(len(points), rim[:, 0], rim[:, 1])[rim[:, 0]], return_inverse=True)
     lengths = np.linalg.norm(points[rim[:, 0]] - points[rim[:, 1]], axis=1) + np.finfo(float).tiny
     shares = lengths / np.bincount(holes, lengths)[holes]

@@ -116,9 +116,17 @@ def split_cell(t: Tissue, cell: int, rising: Vector) -> int:
 
     The cell must have vertices of both signs. `rising` is the direction in which they rise, roughly.
     """
+    for half in chain(t.halves, t.cells[cell].half):
+        _note_sides(t, half >> 1)
+    return _split_noted_cell(t, cell, rising)
+
+
+@inner
+def _split_noted_cell(t: Tissue, cell: int, rising: Vector) -> int:
+    """The sides of its faces may have been noted before its edges were split."""
     known = t.counts[FACES]
     for half in chain(t.halves, t.cells[cell].half):
-        if _note_sides(t, half >> 1) & BOTH == BOTH:
+        if t.faces[half >> 1].sides & BOTH == BOTH:
             split_face(t, half >> 1, rising)
             _note_sides(t, half >> 1)
     for face in range(known, t.counts[FACES]):
@@ -280,21 +288,23 @@ def _host(t: Tissue, halves: Indices, parts: Indices, volumes: Floats, cavity: i
 
 @inner
 def _sign_by_plane(t: Tissue, cell: int, origin: Vector, normal: Vector, tolerance: float) -> tuple[int, Indices]:
-    """Set the values of a cell's vertices. Returns their sides, and the edges that meet the plane."""
+    """Set the values of a cell's vertices and the sides of its faces. Returns all sides, and the edges met."""
     edges, count, sides, mark = np.empty(64, np.int64), 0, 0, take(t.counts, MARKS)
     for half in chain(t.halves, t.cells[cell].half):
+        own_sides = 0
         for use in chain(t.uses, t.faces[half >> 1].use):
             index = np.uint32(t.uses[unsigned(use)].edge)
             edge = t.edges[index]
-            if edge.mark == mark:
-                continue
-            a, b, edge.mark = unsigned(edge.a), unsigned(edge.b), mark
-            sides |= set_value(t, a, dot(sub(place(t, a), origin), normal), tolerance)
-            sides |= set_value(t, b, dot(sub(place(t, b), origin), normal), tolerance)
-            if t.vertices[a].sign * t.vertices[b].sign <= 0:
+            a = set_value(t, unsigned(edge.a), dot(sub(place(t, unsigned(edge.a)), origin), normal), tolerance)
+            b = set_value(t, unsigned(edge.b), dot(sub(place(t, unsigned(edge.b)), origin), normal), tolerance)
+            own_sides |= a | b | _LEVEL * ((a == 0) | (b == 0))
+            if a & b == 0 and edge.mark != mark:
                 if count == len(edges):
                     edges = with_room(edges, count + 1)
-                edges[count], count = index, count + 1
+                edge.mark, edges[count] = mark, index
+                count += 1
+        t.faces[half >> 1].sides = own_sides
+        sides |= own_sides & BOTH
     return sides, edges[:count]
 
 
@@ -306,4 +316,4 @@ def split_by_plane(t: Tissue, cell: int, origin: Vector, normal: Vector, toleran
         return (t, -1, cell) if sides == POSITIVE else (t, cell, -1)
     t = make_room(t, edges)
     split_edges(t, edges)
-    return t, cell, split_cell(t, cell, normal)
+    return t, cell, _split_noted_cell(t, cell, normal)
