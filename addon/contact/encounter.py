@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import permutations
 from weakref import WeakKeyDictionary
 
@@ -93,14 +92,20 @@ class _Pose:
 
     def __init__(self, rind: Rind, displacement: Floats, team: Team) -> None:
         self._rind, self._displacement, self._team = rind, displacement, team
+        self._nodes: Floats | None = None
+        self._samples: Floats | None = None
 
-    @cached_property
+    @property
     def nodes(self) -> Floats:
-        return self._rind.lattice.nodes + self._displacement
+        if self._nodes is None:
+            self._nodes = self._rind.lattice.nodes + self._displacement
+        return self._nodes
 
-    @cached_property
+    @property
     def samples(self) -> Floats:
-        return self._rind.positions(self._displacement, self._team)
+        if self._samples is None:
+            self._samples = self._rind.positions(self._displacement, self._team)
+        return self._samples
 
     def is_beyond(self, other: _Pose, distance: float) -> bool:
         """Whether a sample has moved further, and not infinitely far. None moves further than the nodes do."""
@@ -244,7 +249,8 @@ class Encounter:
     def _visit(self, k: int, shape: _Shape) -> Visit:
         toucher, origin, clear = self._touchers[k], self._origin[k], self._clear[k]
         path, first = (origin.samples, clear.samples, shape[k].samples), self._ranges[k].start
-        figure = tissue_figure(toucher.rind, self._moduli[k], first, path, clear.nodes, self._team)
+        faces_tissue = bool(self._folding) or len(self._touchers) > 1
+        figure = tissue_figure(toucher.rind, self._moduli[k], first, path, clear.nodes, self._team, faces_tissue)
         return Visit(figure, toucher.size, self._way, origin.nodes, self._guess[k].nodes, self._team, self._clear_of)
 
     def _pairs(self) -> Iterator[tuple[Toucher, Toucher]]:

@@ -46,11 +46,23 @@ class Figure(NamedTuple):
 
 
 def tissue_figure(
-    rind: Rind, moduli: Floats, first_node: int, path: tuple[Floats, Floats, Floats], nodes: Floats, team: Team
+    rind: Rind,
+    moduli: Floats,
+    first_node: int,
+    path: tuple[Floats, Floats, Floats],
+    nodes: Floats,
+    team: Team,
+    faces_tissue: bool = True,
 ) -> Figure:
-    """path: the samples' origins, and their places before and after. nodes: their positions before."""
+    """path: the samples' origins, and their places before and after. nodes: their positions before.
+
+    Unless it `faces_tissue`, its samples get no normals, which tools do not need.
+    """
     tree, normals = tree_over(rind.quads, rind.facet_runs, path[1], path[2], team), np.empty((len(rind.rest), 4))
-    _find_normals(tree, rind.quads, rind.peaks, rind.angles, normals)
+    if faces_tissue:
+        _find_normals(tree, rind.quads, rind.peaks, rind.angles, normals)
+    else:
+        normals.fill(0.0)
     tissue = rind.samples, rind.facets, rind.lattice.elements, nodes, rind.lattice.nodes, moduli
     return Figure(
         TISSUE,

@@ -17,7 +17,7 @@ from ..kernels.compiled import arithmetic, leaf, unsigned
 from ..kernels.formulas import lowest_bit
 from ..kernels.lanes import higher, like, load, lower, three_of
 from ..kernels.packs import WIDTH
-from ..kernels.threads import ALONE, SLICES, Team, share_of, together
+from ..kernels.threads import ALONE, SLICES, Team, share_of, span, together
 from .figure import CLOSED, ROUND, TISSUE, Figure
 from .meeting import HIT, NO_HITS, NO_MEETING, OWN_WALL, Meeting, depth_of, meet, note, point_on
 from .tree import (
@@ -127,13 +127,12 @@ def _opposed(a: Figure, b: Figure) -> float:
 
 
 @leaf
-def _list_leaves(a: Figure, b: Figure, search: Search, part: int, first: int, end: int) -> None:
-    """Those near each of a pack of vertices. These lie together, and so go down the tree together."""
+def _list_leaves(a: Figure, b: Figure, search: Search, part: int, first: int, end: int) -> bool:
+    """Those near each of a pack of vertices, which go down the tree together. False if there is nothing to do."""
     points, lists = search.points[part], search.leaves[part]
     low, high = like(a.after, NOWHERE), like(a.after, -NOWHERE)
     boxes, reach = (low, high, low, high, low, high), 0.0
-    for place in range(WIDTH):
-        i = unsigned(min(first + place, end - 1))
+    for i in span(first, end):
         before, after, normal = three_of(a.before, i), three_of(a.after, i), load(a.normals, i)
         boxes = (
             lower(boxes[0], before),
@@ -143,24 +142,31 @@ def _list_leaves(a: Figure, b: Figure, search: Search, part: int, first: int, en
             lower(boxes[4], normal),
             higher(boxes[5], normal),
         )
-        own_reach = _reach_of(a, i, b, search)
-        put_point(points, place, (before, after, normal), own_reach)
-        reach = max(reach, own_reach)
-        lists[place, 0] = 0
+        reach = max(reach, _reach_of(a, i, b, search))
     numbers, quads, opposed = search.numbers[part], len(b.quads), _opposed(a, b)
     leaves = numbers[quads : 2 * quads]
-    for index in leaves[: leaves_near(b.tree, boxes, reach, opposed, numbers[2 * quads :], leaves)]:
+    leaves = leaves[: leaves_near(b.tree, boxes, reach, opposed, numbers[2 * quads :], leaves)]
+    if len(leaves) == 0 and len(search.recall.margins) == 0:
+        return False
+    for place in range(WIDTH):
+        i = unsigned(min(first + place, end - 1))
+        point = three_of(a.before, i), three_of(a.after, i), load(a.normals, i)
+        put_point(points, place, point, _reach_of(a, i, b, search))
+        lists[place, 0] = 0
+    for index in leaves:
         near = points_near(b.tree, index, points, opposed)
-        for place in range(WIDTH):
+        for place in range(WIDTH if near else 0):
             lists[place, unsigned(1 + lists[place, 0])] = index
             lists[place, 0] += near >> place & 1
+    return True
 
 
 @leaf
 def _search_pack(a: Figure, b: Figure, search: Search, part: int, pack: int, hits: Records, count: int) -> int:
     first, end = a.runs[pack], a.runs[pack + 1]
     recall, numbers = search.recall, search.numbers[part]
-    _list_leaves(a, b, search, part, first, end)
+    if not _list_leaves(a, b, search, part, first, end):
+        return count
     for i in range(first, end):
         own = search.leaves[part, i - first]
         leaves = own[1 : 1 + own[0]]

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Generator, Iterable, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -22,6 +21,7 @@ from ..cutting.burn import burn
 from ..cutting.fronts import STATIC, LiveRefiner, refine_fronts
 from ..cutting.stroke import TOLERANCE, Stroke
 from ..errors import OrganCutError
+from ..solver.body import AllOrNothing
 from ..solver.dynamics import advance
 from ..solver.group import Group
 from ..solver.history import FOR_EVER
@@ -86,7 +86,7 @@ class Simulation:
             loadings, parts = self._loadings(), self._parts()
             members = neighbours(self.organs, loadings, [engaged.part for engaged in parts], dt)
             solves = self._solves(members, loadings, parts, STEPPING)
-            with self._all_or_nothing():
+            with AllOrNothing([organ.body for organ in self.organs]):
                 reports = [advance(*solve, dt) for solve in solves]
             self.time += dt
             self._conclude(loadings, solves, reports)
@@ -174,7 +174,7 @@ class Simulation:
             refine_fronts(organ.body.lattice, STATIC, organ.body.positions)
         loadings, parts = self._loadings(), [engaged for engaged in self._parts() if not isinstance(engaged.part, Edge)]
         solves = self._solves([list(range(len(self.organs)))], loadings, parts, SETTLING)
-        with self._all_or_nothing():
+        with AllOrNothing([organ.body for organ in self.organs]):
             report = yield from settle(*solves[0], duration)
         self.time += 0.0 if duration == FOR_EVER else duration
         self._engagements = {pair: engagement for pair, engagement in self._engagements.items() if not pair[0].wounds}
@@ -193,14 +193,6 @@ class Simulation:
 
     def _loadings(self) -> list[Loading]:
         return [organ.loading(self.gravity) for organ in self.organs]
-
-    @contextmanager
-    def _all_or_nothing(self) -> Iterator[None]:
-        """No organ moves unless all succeed."""
-        with ExitStack() as stack:
-            for organ in self.organs:
-                stack.enter_context(organ.body.all_or_nothing())
-            yield
 
     def _parts(self) -> list[Engaged]:
         for organ in self.organs:
@@ -259,6 +251,8 @@ class Simulation:
             recording.note(self.time)
 
     def _refine_live(self, organ: Organ) -> None:
+        if organ.body.lattice.wound_count == 0:
+            return
         edges = [engagement.blade for (_, engaged), engagement in self._engagements.items() if engaged is organ]
         edges += [strokes[organ].blade for _, strokes in self._open_strokes[-1:] if organ in strokes]
         self._refiners.setdefault(organ, LiveRefiner()).refine(organ.body, [edge for edge in edges if edge is not None])

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -125,16 +124,6 @@ class Body:
         """A solver for the same lattice, with another law for each material."""
         return self._solver([stand_in(law) for law in self.laws])[0]
 
-    @contextmanager
-    def all_or_nothing(self) -> Iterator[None]:
-        """Go back to the present state if the block is left by an exception, or a generator is closed inside it."""
-        state, attributes = self.state, dict(self.lattice.attributes)
-        try:
-            yield
-        except BaseException:
-            self._state, self.lattice.attributes = state, attributes
-            raise
-
     def _solver(self, laws: Sequence[Law]) -> tuple[Newton, Floats]:
         lattice = self.lattice
         mesh, masses = discretize(lattice, self.mixed(self.densities), team_for(len(lattice.nodes)))
@@ -151,6 +140,20 @@ class Body:
                 newton.succeed(earlier.newton, self.lattice.node_parents)
             self.derived = _Derived(key, newton, pieces, masses, dust_of(self.lattice))
         return self.derived
+
+
+class AllOrNothing:
+    """Bodies go back to their present states if the block is left by an exception, or a generator is closed in it."""
+
+    def __init__(self, bodies: Sequence[Body]) -> None:
+        self._kept = [(body, body.state, dict(body.lattice.attributes)) for body in bodies]
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        for body, state, attributes in self._kept if failure else ():
+            body.state, body.lattice.attributes = state, attributes
 
 
 def _materials(lattice: Lattice, mesh: Discretization, laws: Sequence[Law]) -> list[Elasticity]:

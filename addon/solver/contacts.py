@@ -58,11 +58,23 @@ def joined(parts: Sequence[Records]) -> Records:
     filled = [part for part in parts if len(part)]
     if len(filled) == 1:
         return filled[0]
-    return np.concatenate([part.view(np.uint8) for part in (NO_CONTACTS, *filled)]).view(CONTACT)
+    whole, first = np.empty(sum(map(len, filled)), CONTACT), 0
+    for part in filled:
+        _copy(part, whole, first)
+        first += len(part)
+    return whole
 
 
 def copied(contacts: Records) -> Records:
-    return contacts.view(np.uint8).copy().view(CONTACT)
+    copy = np.empty(len(contacts), CONTACT)
+    _copy(contacts, copy, 0)
+    return copy
+
+
+@arithmetic
+def _copy(part: Records, whole: Records, first: int) -> None:
+    for k in range(len(part)):
+        whole[first + k] = part[k]
 
 
 def ends_of(contacts: Records) -> Indices:

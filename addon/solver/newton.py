@@ -275,7 +275,8 @@ class Newton:
             trial = self.evaluate(problem, point.displacement + move, point.contacts)
             meant = _Meant(self._system.matrix, point.terms, step, length, self._system.team)
             if point.rise_to(trial) <= 1e-4 * length * slope + rounding:
-                return trial._replace(meant=meant), count
+                trial.meant = meant
+                return trial, count
             self._distrusted = True
             if bend is None and math.isfinite(trial.energy):
                 bend, count = self._bend(problem, (trial.terms[:, 1] - meant()) / length**2, step)
@@ -310,10 +311,10 @@ class _Meant:
 
 def _purpose(problem: Problem, inertia: float) -> tuple[object, ...]:
     """Changes when a Hessian would no longer fit, wherever the tissue is."""
-    holds = (
-        (float(anchor.stiffness[:1].sum()), len(anchor.elements), anchor.axes.tobytes())
+    holds = [
+        (anchor.stiffness[:1].tobytes(), len(anchor.elements), anchor.axes.tobytes())
         for anchor in problem.loading.anchors
-    )
+    ]
     return float(f"{inertia:.2g}"), *holds
 
 

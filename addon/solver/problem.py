@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from ..arrays import Floats, Records
 from .active_set import RIPE
@@ -14,6 +13,8 @@ from .hints import Hints
 from .linear import sum_of_products
 from .loads import Loading
 from .touch import Touch
+
+_NO_SQUEEZE = Squeeze()
 
 Tolerance = Callable[["Point"], float]  # in J
 
@@ -61,7 +62,8 @@ class Problem:
     hints: Hints | None = None  # directions in which the first guess is likely to be off
 
 
-class Point(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Point:
     """A displacement with its energies in J. A pressure may have no energy, so the loads' work comes from `outer`."""
 
     displacement: Floats
@@ -75,7 +77,7 @@ class Point(NamedTuple):
     contacts: Records
     untouched_energy: float  # without the contacts
     untouched_gradient: Floats
-    squeeze: Squeeze = Squeeze()
+    squeeze: Squeeze = _NO_SQUEEZE
     meant: Callable[[], Floats] | None = None  # gives tensions (materials, n) for the Hessian, in place of its own
 
     def touching(self, contacts: Records) -> Point:
@@ -88,8 +90,20 @@ class Point(NamedTuple):
         """As `touching`, also for its own contacts once their grips have changed."""
         gradient = self.untouched_gradient.copy()
         energy, *squeeze = press(contacts, self.displacement, gradient)
-        return self._replace(
-            energy=self.untouched_energy + energy, gradient=gradient, contacts=contacts, squeeze=Squeeze(*squeeze)
+        return Point(
+            self.displacement,
+            self.untouched_energy + energy,
+            self.stored_energy,
+            self.held_energy,
+            self.may_be_inverted,
+            self.outer,
+            gradient,
+            self.terms,
+            contacts,
+            self.untouched_energy,
+            self.untouched_gradient,
+            Squeeze(*squeeze),
+            self.meant,
         )
 
     def is_ripe(self, error: float, tolerance: float) -> bool:

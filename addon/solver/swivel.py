@@ -45,7 +45,8 @@ class Swivel:
         # Cayley's formula, which is an exact rotation.
         swings = np.cross(turns, arms + np.cross(turns, arms) / 2) / (1 + (turns**2).sum(axis=1, keepdims=True) / 4)
         trial = group.newton.evaluate(problem, displacement + moves[:, :3] + swings)
-        return trial._replace(meant=point.meant) if point.rise_to(trial) < 0 else point
+        trial.meant = point.meant
+        return trial if point.rise_to(trial) < 0 else point
 
     @property
     def _size(self) -> float:

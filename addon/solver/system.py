@@ -113,7 +113,6 @@ class System:
         unwanted = self._vectors[GRADIENT, :0]
         self._link_count = linearize(contacts, point.displacement, False, False, unwanted, self._links)[0]
         self._contacts, self._linked_at = contacts, point
-        self._coarse.admit(contacts)
         return had_links or self._link_count > 0
 
     def _factorize(self) -> bool:
