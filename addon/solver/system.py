@@ -100,6 +100,7 @@ class System:
         return Solution(step, iterations, error, regripped)
 
     def _equations(self) -> Equations:
+        self._coarse.admit(self._contacts)
         coarse = self._coarse.factored, self._coarse.projection
         return Equations(self.matrix, self._work, self._diagonal, self._sound, *coarse, self._links, self._vectors)
 
@@ -117,7 +118,6 @@ class System:
 
     def _factorize(self) -> bool:
         self._posed = None
-        self._coarse.admit(self._contacts)
         sound = factorize(self._equations(), self._contacts, self._link_count, self.team)
         self._linked_at = self._linked_at if sound else None
         return sound
