@@ -43,7 +43,7 @@ class Lattice:
         default_factory=lambda: np.zeros(0, np.int64)
     )  # (m,) the last revision of each one's tissue
     attributes: dict[str, Floats] = field(default_factory=dict)  # each (m, ...); a new element has its parent's
-    _pieces: tuple[int, Indices] = field(default_factory=lambda: (-1, np.zeros(0, np.int64)))
+    _pieces: tuple[tuple[int, ...], Indices] = field(default_factory=lambda: ((), np.zeros(0, np.int64)))
 
     def rejoin(self, changed: Flags) -> None:
         """Bring the copies up to date after the tissue of the changed elements was split or wounded."""
@@ -129,8 +129,9 @@ class Lattice:
 
     def pieces(self) -> Indices:
         """For each node, the number of the connected piece that it belongs to; 0 if it has no element."""
-        if self._pieces[0] != self.revision:
-            self._pieces = self.revision, _pieces(self.elements, len(self.nodes))
+        counts = len(self.nodes), len(self.elements), self.burn_count  # A cut that adds neither parts nothing.
+        if self._pieces[0] != counts:
+            self._pieces = counts, _pieces(self.elements, len(self.nodes))
         return self._pieces[1]
 
 
