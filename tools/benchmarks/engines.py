@@ -10,7 +10,7 @@ import numpy as np
 
 import organcut as oc
 from organcut.arrays import Floats
-from organcut.solver import dynamics
+from organcut.solver import accuracy
 from organcut.studies.verification.shapes import box
 from organcut.studies.verification.slab import SAG, SIZE, TIP
 
@@ -88,7 +88,7 @@ class Ours(Slab):
         return self.organ.displacement([TIP])[0]
 
     def converged_path(self) -> Floats:
-        with mock.patch.object(dynamics, "ACCURACY", 1e-5):
+        with mock.patch.object(accuracy, "ACCURACY", 1e-5):
             return self.path()
 
 
