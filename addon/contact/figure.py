@@ -17,6 +17,7 @@ from .runs import full_runs
 from .tree import NO_TREE, Tree, facing_of, tree_over
 
 TISSUE, CLOSED, OPEN, ROUND, STUDS = range(5)  # an open mesh has two sides. Studs are points alone.
+LEAST_AREA = 0.15  # squared elements: a sharp corner has next to none, and would sink into a tool
 _NO_QUADS, _NO_VECTORS, _NO_MODULI = np.zeros((0, 4), np.int64), np.zeros((0, 3)), np.zeros(0)
 
 
@@ -35,7 +36,7 @@ class Figure(NamedTuple):
     tree: Tree
     radius: float = 0.0
     depth: float = 0.0  # of a tool's vertices, as in SAMPLE. Of a closed mesh: how deep in it tissue is looked for.
-    area: float = 0.0
+    area: float = 0.0  # that each vertex of a tool stands for. Of tissue: the least that a sample does, against a tool.
     samples: Records = NO_SAMPLES  # the rest is of tissue alone
     facets: Records = NO_FACETS
     elements: Indices = _NO_QUADS
@@ -75,7 +76,7 @@ def tissue_figure(
         tree,
         0.0,
         0.0,
-        0.0,
+        LEAST_AREA * rind.lattice.element_size**2,
         *tissue,
         first_node,
     )

@@ -110,7 +110,8 @@ def contacts_at(hits: Records, a: Figure, b: Figure, pair: Pair) -> Records:
         c.count, c.tool, c.key = 0, pair.tool, a.keys[i] * 1_000_003 + pair.name
         if a.kind == TISSUE:
             sample = a.samples[i]
-            modulus, area = a.moduli[sample.element], sample.area
+            modulus = a.moduli[sample.element]
+            area = sample.area if b.kind == TISSUE else max(sample.area, a.area)
             for j in range(4):
                 _add_node(contacts, count, a.first_node + sample.nodes[j], sample.weights[j])
         if b.kind == TISSUE:
