@@ -88,7 +88,7 @@ class Engaged:
 
 
 class _Pose:
-    """One organ at one displacement."""
+    """One organ at one displacement. `cached_property` would take a lock at each first use, in Python 3.11."""
 
     def __init__(self, rind: Rind, displacement: Floats, team: Team) -> None:
         self._rind, self._displacement, self._team = rind, displacement, team

@@ -17,8 +17,9 @@ from ..kernels.compiled import arithmetic, leaf, unsigned
 from ..kernels.threads import Team, span
 from ..kernels.zeros import zeros
 from ..materials.tensors import IDENTITY, blend, outer, times
+from ..solver.contacts import copied
 from .figure import Figure
-from .meeting import HIT, NO_HITS
+from .meeting import NO_HITS
 from .rind import Edition
 from .search import Recall, hits_between
 
@@ -102,10 +103,8 @@ def _recalled(
         strides = np.empty(len(b.after))
         _measure_strides(theirs.places, b.before, b.after, _origins(theirs.edition, editions[1]), motion, strides)
     _measure_leaves(b.quads, b.tree.runs, strides, recall.leaf_strides)
-    hits, heirs = (
-        kept.hits.view(np.uint8).copy().view(HIT),
-        _NO_HEIRS if theirs.edition is editions[1] else editions[1].heirs,
-    )
+    hits = copied(kept.hits)
+    heirs = _NO_HEIRS if theirs.edition is editions[1] else editions[1].heirs
     _hand_down(
         hits,
         kept.margins.copy(),

@@ -65,10 +65,9 @@ def joined(parts: Sequence[Records]) -> Records:
     return whole
 
 
-def copied(contacts: Records) -> Records:
-    copy = np.empty(len(contacts), CONTACT)
-    _copy(contacts, copy, 0)
-    return copy
+def copied(records: Records) -> Records:
+    """Of any kind. NumPy would copy them field by field."""
+    return records.view(np.uint8).copy().view(records.dtype)
 
 
 @arithmetic
