@@ -129,7 +129,7 @@ class Encounter:
         self._watch, self._team = watch, team_for(len(group.nodes))
         with watch(CONTACT):
             for toucher in touchers:
-                toucher.rind.update(self._team)
+                toucher.rind.update()
         self._folding = [
             toucher
             for toucher in touchers

@@ -12,8 +12,9 @@ from ..kernels.compiled import arithmetic, unsigned
 from ..kernels.lanes import add_to, lanes, load, store, sum_of, with_last
 from ..kernels.threads import ALONE, Team
 from .facets import NO_FACETS
-from .rind import NO_SAMPLES, Rind
-from .runs import full_runs
+from .rind import Rind
+from .runs import as_they_come
+from .samples import NO_SAMPLES
 from .tree import NO_TREE, Tree, facing_of, tree_over
 
 TISSUE, CLOSED, OPEN, ROUND, STUDS = range(5)  # an open mesh has two sides. Studs are points alone.
@@ -30,7 +31,8 @@ class Figure(NamedTuple):
     before: Floats  # where they were last known to be clear of each other
     after: Floats  # where they are now
     normals: Floats  # (v, 4) of those that are to touch. Tissue touches only tissue that faces it.
-    runs: Indices  # of those: see `compact_runs`
+    order: Indices  # of those
+    runs: Indices  # in that: see `compact_runs`
     keys: Indices  # (v,)
     quads: Indices  # (f, 4)
     tree: Tree
@@ -59,7 +61,8 @@ def tissue_figure(
 
     Unless it `faces_tissue`, its samples get no normals, which tools do not need.
     """
-    tree, normals = tree_over(rind.quads, rind.facet_runs, path[1], path[2], team), np.empty((len(rind.rest), 4))
+    tree = tree_over(rind.quads, rind.facet_order, rind.facet_runs, path[1], path[2], team)
+    normals = np.empty((len(rind.rest), 4))
     if faces_tissue:
         _find_normals(tree, rind.quads, rind.peaks, rind.angles, normals)
     else:
@@ -70,6 +73,7 @@ def tissue_figure(
         rind.rest,
         *path,
         normals,
+        rind.sample_order,
         rind.sample_runs,
         rind.keys,
         rind.quads,
@@ -87,15 +91,14 @@ def tool_figure(
 ) -> Figure:
     """path: as for tissue. Replace `depth` and `area` if its vertices are to touch."""
     count = len(path[0]) if len(quads) == 0 or kind == ROUND else 0
-    tree = tree_over(quads, full_runs(len(quads)), path[1], path[2], ALONE)
-    return Figure(
-        kind, path[2], *path, np.zeros((count, 4)), full_runs(count), np.arange(count), quads, tree, float(radius)
-    )
+    tree = tree_over(quads, *as_they_come(len(quads)), path[1], path[2], ALONE)
+    order, runs = as_they_come(count)
+    return Figure(kind, path[2], *path, np.zeros((count, 4)), order, runs, order, quads, tree, float(radius))
 
 
 def point_figure(first: Floats, clear: Floats, last: Floats) -> Figure:
     """Of a plane, which moves as one point (1, 3) on it does. It is for `contacts_at`, and can't be searched."""
-    return Figure(CLOSED, last, first, clear, last, _NO_NORMALS, full_runs(0), _NO_KEYS, _ONE_QUAD, NO_TREE)
+    return Figure(CLOSED, last, first, clear, last, _NO_NORMALS, *as_they_come(0), _NO_KEYS, _ONE_QUAD, NO_TREE)
 
 
 _NO_NORMALS, _NO_KEYS, _ONE_QUAD = np.zeros((0, 4)), np.zeros(0, np.int64), np.zeros((1, 4), np.int64)
@@ -106,8 +109,9 @@ def _find_normals(tree: Tree, quads: Indices, peaks: Indices, angles: Floats, no
     for sample in range(len(normals)):
         store(normals, sample, 0.0)
     for index in range(len(tree.leaves)):
-        for k in range(tree.runs[index], tree.runs[index + 1]):
-            x, y, z = facing_of(tree, index, k)
+        for rank in range(tree.runs[index], tree.runs[index + 1]):
+            k = unsigned(tree.order[unsigned(rank)])
+            x, y, z = facing_of(tree, index, rank)
             facing = lanes(x, y, z, 1.0)
             for corner in range(4):
                 add_to(normals, unsigned(quads[k, corner]), facing * angles[k, corner])

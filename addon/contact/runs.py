@@ -36,6 +36,6 @@ def compact_runs(places: Floats, order: Indices, size: float) -> Indices:
 
 
 @lru_cache(maxsize=32)
-def full_runs(count: int) -> Indices:
-    """The same for things that are not looked at."""
-    return np.append(np.arange(0, count, WIDTH, dtype=np.int64), count)
+def as_they_come(count: int) -> tuple[Indices, Indices]:
+    """An order and its runs, for things that are not looked at."""
+    return np.arange(count, dtype=np.int64), np.append(np.arange(0, count, WIDTH, dtype=np.int64), count)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Records
+from ..arrays import Flags, Floats, Indices, Records
 from ..geometry.vectors import dot, norm, row, sub
 from ..kernels.compiled import arithmetic, leaf, unsigned
 from ..kernels.formulas import lowest_bit
@@ -26,6 +26,7 @@ from .tree import (
     POINT_ROWS,
     STACK_SIZE,
     TRAVEL,
+    Tree,
     discs_near,
     leaves_near,
     measure_discs,
@@ -39,19 +40,18 @@ _ANY_WAY = -10.0  # in the place of OPPOSED
 
 
 class Recall(NamedTuple):
-    """What an earlier search found for the vertices, (v,), and how far things have moved since. Lengths are in m."""
+    """What an earlier search found for the vertices, (v,), and what has happened since. Lengths are in m."""
 
-    # How far a vertex and what is near it may move in all before it is searched again: with no hit, and with one.
+    # How far a vertex may move against what is near it before it is searched again: with no hit, and with one.
     allowances: tuple[float, float]
-    margins: Floats  # what each has left of that; negative if it must be searched. The search brings them up to date.
+    margins: Floats  # what each has left of that; negative if it must be searched. The search renews them.
     slots: Indices  # of each one's hit, or -1
     hits: Records
-    strides: Floats
-    leaf_strides: Floats  # the most that anything in each leaf of the other figure has moved
-    their_strides: Floats  # of that figure's vertices
+    near_new: Flags  # whether each may lie near a new quadrilateral
+    new_quads: Flags  # of the other figure
 
 
-NO_RECALL = Recall((0.0, 0.0), np.zeros(0), np.zeros(0, np.int64), NO_HITS, np.zeros(0), np.zeros(0), np.zeros(0))
+NO_RECALL = Recall((0.0, 0.0), np.zeros(0), np.zeros(0, np.int64), NO_HITS, np.zeros(0, bool), np.zeros(0, bool))
 
 
 class Search(NamedTuple):
@@ -127,12 +127,13 @@ def _opposed(a: Figure, b: Figure) -> float:
 
 
 @leaf
-def _list_leaves(a: Figure, b: Figure, search: Search, part: int, first: int, end: int) -> bool:
-    """Those near each of a pack of vertices, which go down the tree together. False if there is nothing to do."""
+def _list_leaves(a: Figure, b: Figure, search: Search, part: int, vertices: Indices) -> bool:
+    """Those near each of a pack of vertices, which go down the tree together. False if there are none."""
     points, lists = search.points[part], search.leaves[part]
     low, high = like(a.after, NOWHERE), like(a.after, -NOWHERE)
     boxes, reach = (low, high, low, high, low, high), 0.0
-    for i in span(first, end):
+    for vertex in vertices:
+        i = unsigned(vertex)
         before, after, normal = three_of(a.before, i), three_of(a.after, i), load(a.normals, i)
         boxes = (
             lower(boxes[0], before),
@@ -146,10 +147,10 @@ def _list_leaves(a: Figure, b: Figure, search: Search, part: int, first: int, en
     numbers, quads, opposed = search.numbers[part], len(b.quads), _opposed(a, b)
     leaves = numbers[quads : 2 * quads]
     leaves = leaves[: leaves_near(b.tree, boxes, reach, opposed, numbers[2 * quads :], leaves)]
-    if len(leaves) == 0 and len(search.recall.margins) == 0:
+    if len(leaves) == 0:
         return False
     for place in range(WIDTH):
-        i = unsigned(min(first + place, end - 1))
+        i = unsigned(vertices[min(place, len(vertices) - 1)])
         point = three_of(a.before, i), three_of(a.after, i), load(a.normals, i)
         put_point(points, place, point, _reach_of(a, i, b, search))
         lists[place, 0] = 0
@@ -163,42 +164,41 @@ def _list_leaves(a: Figure, b: Figure, search: Search, part: int, first: int, en
 
 @leaf
 def _search_pack(a: Figure, b: Figure, search: Search, part: int, pack: int, hits: Records, count: int) -> int:
-    first, end = a.runs[pack], a.runs[pack + 1]
+    vertices = a.order[a.runs[pack] : a.runs[pack + 1]]
     recall, numbers = search.recall, search.numbers[part]
-    if not _list_leaves(a, b, search, part, first, end):
-        return count
-    for i in range(first, end):
-        own = search.leaves[part, i - first]
-        leaves = own[1 : 1 + own[0]]
-        if len(recall.margins) and _still_holds(recall, i, leaves, b.quads):
+    recalls = len(recall.margins) > 0
+    is_spent, is_near_new = not recalls, False
+    for k in range(len(vertices) if recalls else 0):
+        is_spent |= not recall.margins[unsigned(vertices[k])] >= 0
+        is_near_new |= recall.near_new[unsigned(vertices[k])]
+    has_leaves = (is_spent or is_near_new) and _list_leaves(a, b, search, part, vertices)
+    for k in range(len(vertices) if recalls or has_leaves else 0):
+        i, own = vertices[k], search.leaves[part, k]
+        leaves = own[1 : 1 + own[0] * has_leaves]
+        if recalls and _still_holds(recall, i, is_spent, b.tree, leaves):
             if recall.slots[i] >= 0:
                 hits[count] = recall.hits[recall.slots[i]]
-                hits[count].vertex = i
                 count += 1
             continue
-        if len(leaves) == 0:
-            continue
+        earlier = count
         listed, travel = _list_quads(a, i, b, search, leaves, numbers, search.lengths[part])
         if listed:
-            earlier = count
             count = _follow(a, i, b, search, numbers[:listed], search.lengths[part, 2 * WIDTH :], travel, hits, count)
-            if len(recall.margins) and count > earlier:
-                recall.margins[i] = recall.allowances[1]
+        if recalls:
+            clearance = 0.0 if listed else _reach_of(a, i, b, search) - search.slack
+            recall.margins[i] = recall.allowances[int(count > earlier)] + clearance
     return count
 
 
 @leaf
-def _still_holds(recall: Recall, i: int, leaves: Indices, quads: Indices) -> bool:
-    """Whether a vertex's findings hold, now that it and the leaves near it have moved. If not, it starts afresh."""
-    theirs = 0.0 if len(leaves) else math.inf
-    for index in leaves:
-        theirs = max(theirs, recall.leaf_strides[unsigned(index)])
-    if recall.slots[i] >= 0:
-        for vertex in quads[recall.hits[recall.slots[i]].quad]:
-            theirs = max(theirs, recall.their_strides[vertex])
-    left = recall.margins[i] - recall.strides[i] - theirs
-    recall.margins[i] = left if left >= 0 else recall.allowances[0]
-    return bool(left >= 0)
+def _still_holds(recall: Recall, i: int, is_spent: bool, tree: Tree, leaves: Indices) -> bool:
+    """Once a pack has had to go down the tree, those of its vertices that would soon be due are searched too."""
+    least = recall.allowances[int(recall.slots[i] >= 0)] / 2 if is_spent else 0.0
+    holds = recall.margins[i] >= least
+    for index in leaves[: len(leaves) if holds and recall.near_new[i] else 0]:
+        for k in span(tree.runs[index], tree.runs[index + 1]):
+            holds &= not recall.new_quads[unsigned(tree.order[k])]
+    return bool(holds)
 
 
 @leaf
@@ -221,9 +221,9 @@ def _list_quads(
         while chosen:
             place = lowest_bit(chosen)
             chosen &= chosen - 1
-            quad = b.tree.runs[index] + place
-            if quad >= b.tree.runs[index + 1]:
+            if b.tree.runs[index] + place >= b.tree.runs[index + 1]:
                 break
+            quad = b.tree.order[b.tree.runs[index] + place]
             travel = max(travel, lengths[WIDTH * TRAVEL + place])
             quads[count], distances[count] = quad, lengths[WIDTH * DISTANCE + place]
             if distances[count] < distances[0]:

@@ -1,7 +1,7 @@
 """A tree of boxes over quadrilaterals that move in straight lines. Each node has a pack of children, tested at once.
 
-The quadrilaterals are taken in the order in which they come, which should be that of their `code_of`. Each box bounds
-their normals too, so a point of tissue finds what faces it without visiting its own neighbourhood.
+The quadrilaterals are taken in a given order, which should be that of their `code_of`. Each box bounds their normals
+too, so a point of tissue finds what faces it without visiting its own neighbourhood.
 """
 
 from __future__ import annotations
@@ -51,13 +51,14 @@ class Tree(NamedTuple):
     leaves: Floats  # (leaves, _LEAF_ROWS, WIDTH)
     nodes: Floats  # (nodes, _NODE_ROWS, WIDTH) those over the leaves first, and the root last
     levels: Indices  # where each level of nodes starts, and where the last ends
-    runs: Indices  # the first quadrilateral of each leaf, and the end of the last
+    order: Indices  # of the quadrilaterals
+    runs: Indices  # where in that each leaf starts, and where the last ends
 
 
-NO_TREE = Tree(np.empty((0, _LEAF_ROWS, WIDTH)), np.empty((0, _NODE_ROWS, WIDTH)), *np.zeros((2, 1), np.int64))
+NO_TREE = Tree(np.empty((0, _LEAF_ROWS, WIDTH)), np.empty((0, _NODE_ROWS, WIDTH)), *np.zeros((3, 1), np.int64))
 
 
-def tree_over(quads: Indices, runs: Indices, before: Floats, after: Floats, team: Team) -> Tree:
+def tree_over(quads: Indices, order: Indices, runs: Indices, before: Floats, after: Floats, team: Team) -> Tree:
     if len(quads) == 0:
         return NO_TREE
     leaves = count = len(runs) - 1
@@ -69,6 +70,7 @@ def tree_over(quads: Indices, runs: Indices, before: Floats, after: Floats, team
         np.empty((leaves, _LEAF_ROWS, WIDTH)),
         np.empty((levels[-1], _NODE_ROWS, WIDTH)),
         np.array(levels, np.int64),
+        order,
         runs,
     )
     _fit(tree, quads, before, after, np.empty((MOST_THREADS, 2, 4, WIDTH, 4)), team)
@@ -84,9 +86,9 @@ def code_of(point: Vector, normal: Vector, low: Vector, high: Vector) -> int:
 
 
 @leaf
-def facing_of(tree: Tree, index: int, quad: int) -> Vector:
-    """The unit normal after the movement, of a quadrilateral in a leaf."""
-    block, place = tree.leaves[unsigned(index)], unsigned(quad - tree.runs[index])
+def facing_of(tree: Tree, index: int, rank: int) -> Vector:
+    """The unit normal after the movement, of the quadrilateral in a leaf that has this place in the order."""
+    block, place = tree.leaves[unsigned(index)], unsigned(rank - tree.runs[index])
     return block[0, place], block[1, place], block[2, place]
 
 
@@ -133,7 +135,7 @@ def _fit_leaf(tree: Tree, index: int, quads: Indices, before: Floats, after: Flo
     first_low = last_low = like(room, NOWHERE)
     first_high = last_high = like(room, -NOWHERE)
     for place in range(WIDTH):
-        quad = unsigned(min(tree.runs[index] + place, tree.runs[index + 1] - 1))
+        quad = unsigned(tree.order[unsigned(min(tree.runs[index] + place, tree.runs[index + 1] - 1))])
         for corner in range(4):
             vertex = unsigned(quads[quad, corner])
             first, last = three_of(before, vertex), three_of(after, vertex)

@@ -6,8 +6,10 @@ smaller elements there, how a wound gapes would depend on where the grid happens
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +27,7 @@ from ..solver.body import Body
 
 AT_BLADE = 0.25  # elements: a front this near a blade's edge is about to move on
 STRETCH = 0.75  # elements
+QUOTA, LEAST_QUOTA = 500, 32  # elements that a step may add: for each that the blade has moved, and in any case
 BURN = 2  # a burn has no sharp front. Elements on it may be this many times as wide as the widest at one.
 
 
@@ -43,35 +46,71 @@ LIVE = Fineness(per_depth=4, narrowest=1 / 4, widest=1 / 2, reach=1.0, most=1.6)
 STATIC = Fineness(per_depth=48, narrowest=1 / 32, widest=1 / 8, reach=2.9, most=5.0)
 
 
+class _Front(NamedTuple):
+    lines: Floats  # (k, 2, 3) at rest
+    width: float  # that the elements there are to have, in m
+
+
 class LiveRefiner:
     """A front at a blade is left alone: refining there would refine the whole wound, as the blade moves on.
 
-    What the blade leaves behind is refined a stretch at a time, since each change of the lattice costs a frame dearly.
+    What the blade leaves behind is looked for a stretch at a time. It is refined over the steps that the blade takes
+    for the next stretch, so that no frame has to do it all.
     """
 
     def __init__(self) -> None:
         self._seen = self._done = 0  # counts of wounds
-        self._blades, self._waiting = np.zeros((0, 2, 3)), False
+        self._blades = self._last_blades = np.zeros((0, 2, 3))  # when fronts were last looked for; and a step ago
+        self._waiting = False  # a front was at a blade then
+        self._due: list[_Front] = []
 
     def refine(self, body: Body, blades: Sequence[Floats]) -> None:
         """Call before each step. blades: edges (2, 3) that are still cutting."""
         lattice, edges = body.lattice, np.reshape(blades, (-1, 2, 3))
-        growing, self._seen = self._seen != lattice.wound_count, lattice.wound_count
-        if len(edges) == len(self._blades):
-            near = len(edges) > 0 and np.abs(edges - self._blades).max() < STRETCH * lattice.element_size
-            if growing and near:
-                return
-            if self._done == lattice.wound_count and (near or not self._waiting):
-                return
-        self._waiting = refine_fronts(lattice, LIVE, body.positions, blades)
-        self._done, self._blades = lattice.wound_count, edges
+        if self._must_look(lattice, edges):
+            self._due, self._waiting = _lasting_fronts(lattice, LIVE, body.positions, blades)
+            self._done, self._blades = lattice.wound_count, edges
+        if self._due:
+            quota = max(LEAST_QUOTA, QUOTA * _travel(self._last_blades, edges) / lattice.element_size)
+            self._due = _refine(lattice, LIVE, self._due, quota if len(edges) else math.inf)
+        self._seen, self._last_blades = lattice.wound_count, edges
+
+    def _must_look(self, lattice: Lattice, edges: Floats) -> bool:
+        if len(edges) != len(self._blades):
+            return True
+        near = len(edges) > 0 and _travel(self._blades, edges) < STRETCH * lattice.element_size
+        if near:
+            return self._seen == lattice.wound_count != self._done
+        return self._done != lattice.wound_count or self._waiting
 
 
-def refine_fronts(lattice: Lattice, fineness: Fineness, positions: Floats, blades: Sequence[Floats] = ()) -> bool:
-    """positions: of the nodes, now. blades: edges (2, 3) that are still cutting. Returns whether a front is at one."""
-    limit = element_limit(lattice, fineness.most)
-    if len(lattice.elements) >= limit:
-        return False
+def _travel(before: Floats, after: Floats) -> float:
+    """Of some blades, in m."""
+    return float(np.abs(after - before).max(initial=0)) if len(before) == len(after) else math.inf
+
+
+def refine_fronts(lattice: Lattice, fineness: Fineness, positions: Floats) -> None:
+    """positions: of the nodes, now."""
+    _refine(lattice, fineness, _lasting_fronts(lattice, fineness, positions, ())[0], math.inf)
+
+
+def _refine(lattice: Lattice, fineness: Fineness, fronts: list[_Front], quota: float) -> list[_Front]:
+    """Add about a quota of elements at each front. Returns those that may need more."""
+    limit, unfinished = element_limit(lattice, fineness.most), []
+    for front in fronts:
+        room = limit - len(lattice.elements)
+        reach = fineness.reach * lattice.element_size
+        if room > 0 and refine_near(lattice, front.lines, 1.01 * front.width, reach, int(min(room, quota))):
+            unfinished.append(front)
+    return unfinished
+
+
+def _lasting_fronts(
+    lattice: Lattice, fineness: Fineness, positions: Floats, blades: Sequence[Floats]
+) -> tuple[list[_Front], bool]:
+    """Those of cuts and of burns that no blade is at; and whether a blade is at any."""
+    if len(lattice.elements) >= element_limit(lattice, fineness.most):
+        return [], False
     rows, area = _fronts(lattice.tissue)
     ends, elements, burnt = rows.reshape(-1, 4)[:, :2], rows[2::4], rows[3::4] == 1
     size, lines = lattice.element_size, places_of(lattice.tissue, ends.ravel()).reshape(-1, 2, 3)
@@ -81,10 +120,8 @@ def refine_fronts(lattice: Lattice, fineness: Fineness, positions: Floats, blade
     lasting = ~burnt
     for edge in blades:
         lasting &= from_segment(middles, edge)[1] > AT_BLADE * size
-    for chosen, smallest in ((lasting, width), (burnt, BURN * fineness.widest * size)):
-        if chosen.any() and smallest < size and len(lattice.elements) < limit:
-            refine_near(lattice, lines[chosen], 1.01 * smallest, fineness.reach * size, limit - len(lattice.elements))
-    return bool((~lasting & ~burnt).any())
+    fronts = _Front(lines[lasting], width), _Front(lines[burnt], BURN * fineness.widest * size)
+    return [front for front in fronts if len(front.lines) and front.width < size], bool((~lasting & ~burnt).any())
 
 
 @kernel

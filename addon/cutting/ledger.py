@@ -10,16 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Indices
-from ..geometry.lists import with_room
 from ..geometry.solid import Solid
 from ..kernels.borrowing import borrowed
 from ..kernels.chains import chain
-from ..kernels.compiled import inner, kernel, leaf
+from ..kernels.compiled import inner, kernel, leaf, unsigned
 from ..lattice.copies import cells_in
 from ..lattice.lattice import Lattice
-from ..lattice.tissue import CELLS, FACES, GONE, SKIN, USES, VERTICES, WOUND, Tissue, ends
-from .lips import CELL, LOWEST, RANK, RANK_BITS, SIGHTING, VERTEX, sight_lips
-from .scraps import FACE_MASK, skin_triangles, wound_triangles
+from ..lattice.tissue import CELLS, FACES, GONE, USES, VERTICES, WOUND, Tissue, ends
+from .lips import CELL, LOWEST, RANK, RANK_BITS, SIGHTING, VERTEX, lip_of, sight_lips
+from .scraps import FACE_MASK, ScrapLists, skin_triangles, wound_triangles
 
 TAG = 3  # the column by which the rows of triangles are sorted
 
@@ -35,60 +34,75 @@ class _Known(NamedTuple):
     """Of the tissue, when the entries were made."""
 
     counts: Indices
-    wounds: Flags  # for each face
+    wounds: Flags  # for each face, with spare room
 
 
 class Ledger:
     def __init__(self, solid: Solid, lattice: Lattice) -> None:
+        """The lattice must have no wound yet."""
         self._solid, self._lattice, self._shown = solid, lattice, solid.sources >= 0
-        self._revision = self._burn_count = -1
+        self._revision, self._burn_count = lattice.revision, 0
+        self._entries = _no_entries(np.zeros(len(solid.triangles), bool))
+        self._known = _Known(lattice.tissue.counts.copy(), np.zeros(0, bool))
+        self._scraps = ScrapLists(len(solid.triangles))
 
     def entries(self) -> Entries:
-        lattice, solid = self._lattice, self._solid
-        if self._burn_count != lattice.burn_count:
-            self._entries, self._revision = _no_entries(lattice.tissue, len(solid.triangles)), -1
-            self._known = _Known(np.zeros_like(lattice.tissue.counts), np.zeros(0, bool))
-        changed, old = lattice.stamps > self._revision, self._entries
-        t, touched = lattice.tissue, np.zeros(len(solid.triangles), bool)
-        vertices, faces = np.zeros(t.counts[VERTICES], bool), np.zeros(t.counts[FACES], bool)
-        known, self._known = self._known, _Known(t.counts.copy(), np.zeros(len(faces), bool))
-        _find_changes(t, changed, old, known, vertices, faces, touched)
-        self._known.wounds[: len(known.wounds)] = known.wounds
-        self._known.wounds[faces] = True
-        touched &= self._shown
-        scraps = np.sort(_scraps_of(t, touched))
-        table = _sight_more(t, old.wounds, scraps, vertices, faces)
-        wounds = wound_triangles(t, table, np.flatnonzero(faces)).reshape(-1, 4)
-        skin = skin_triangles(t, table, scraps, solid.triangles, len(solid.points)).reshape(-1, 4)
+        lattice, solid, t = self._lattice, self._solid, self._lattice.tissue
+        touched = self._start_again() if self._burn_count != lattice.burn_count else np.zeros_like(self._shown)
+        old, (faces, stale, vertices) = self._entries, self._changes()
+        table = _sight(t, old.wounds, faces, vertices, touched)
+        _renumber(t, table, old.wounds, vertices, stale)
+        wounds = _merged(old.wounds, wound_triangles(t, table, faces).reshape(-1, 4), TAG, 1, stale)
         lips = _lips_in(table)
+        touched &= self._shown
+        scraps = self._scraps.of(t, np.flatnonzero(touched))
+        table = _sight_scraps(t, wounds, scraps, len(touched))
+        skin = skin_triangles(t, table, scraps, solid.triangles, len(solid.points)).reshape(-1, 4)
         self._entries = Entries(
             _merged(old.lips, lips[np.argsort(lips[:, 0])], 0, RANK_BITS, vertices),
-            _merged(old.wounds, wounds, TAG, 1, faces),
+            wounds,
             _merged(old.skin, skin, TAG, 0, touched),
             old.touched | touched,
         )
-        self._revision, self._burn_count = lattice.revision, lattice.burn_count
         return self._entries
 
+    def _start_again(self) -> Flags:
+        """After a burn. Returns the solid's triangles that have lost a part."""
+        t = self._lattice.tissue
+        faces, touched = t.faces[: t.counts[FACES]], np.zeros_like(self._shown)
+        touched[faces["source"][(faces["kind"] == GONE) & (faces["source"] >= 0)]] = True
+        self._entries = _no_entries(touched.copy())
+        self._known = _Known(np.zeros_like(t.counts), np.zeros(0, bool))
+        self._revision, self._burn_count = -1, self._lattice.burn_count
+        return touched
 
-def _no_entries(t: Tissue, triangles: int) -> Entries:
-    faces, touched = t.faces[: t.counts[FACES]], np.zeros(triangles, bool)
-    touched[faces["source"][(faces["kind"] == GONE) & (faces["source"] >= 0)]] = True
+    def _changes(self) -> tuple[Indices, Flags, Flags]:
+        """The faces of wounds that need new triangles, the same as flags, and flags for their wound vertices."""
+        t, wounds = self._lattice.tissue, self._known.wounds
+        if len(wounds) < t.counts[FACES]:
+            wounds = np.concatenate([wounds, np.zeros(len(t.faces) - len(wounds), bool)])
+        stale, vertices = np.zeros(t.counts[FACES], bool), np.zeros(t.counts[VERTICES], bool)
+        _find_changes(t, self._lattice.stamps > self._revision, _Known(self._known.counts, wounds), vertices, stale)
+        faces = np.flatnonzero(stale)
+        wounds[faces] = True
+        self._known, self._revision = _Known(t.counts.copy(), wounds), self._lattice.revision
+        return faces, stale, vertices
+
+
+def _no_entries(touched: Flags) -> Entries:
     return Entries(np.zeros((0, 2), np.int64), np.zeros((0, 4), np.int64), np.zeros((0, 4), np.int64), touched)
 
 
 @inner
-def _seeds(wounds: Indices, vertices: Flags, faces: Flags) -> Indices:
-    """Both halves of the chosen faces, and of the faces of those old triangles that have a chosen vertex."""
-    seeds, count = np.empty(256, np.int64), 0
+def _seeds(wounds: Indices, vertices: Flags, faces: Indices) -> Indices:
+    """Both halves of some faces, and the halves of those triangles that have a chosen vertex."""
+    seeds, count = np.empty(len(wounds) + 2 * len(faces) + 1, np.int64), 0
     for k in range(len(wounds)):
-        if _has_any(wounds, k, vertices):
-            seeds = with_room(seeds, count + 1) if count == len(seeds) else seeds
-            seeds[count], count = wounds[k, TAG], count + 1
-    for face in range(len(faces)):
-        if faces[face]:
-            seeds = with_room(seeds, count + 2)
-            seeds[count], seeds[count + 1], count = 2 * face, 2 * face + 1, count + 2
+        seeds[unsigned(count)] = wounds[k, TAG]
+        count += _has_any(wounds, k, vertices)
+    for face in faces:
+        seeds[count], seeds[count + 1] = 2 * face, 2 * face + 1
+        count += 2
     return seeds[:count]
 
 
@@ -100,65 +114,70 @@ def _has_any(rows: Indices, k: int, vertices: Flags) -> bool:
 
 @leaf
 def _choose_vertices(t: Tissue, face: int, vertices: Flags) -> None:
-    use = t.faces[face].use
-    while use >= 0:
-        vertex, use = ends(t, use)[0], t.uses[use].next
+    for use in chain(t.uses, t.faces[face].use):
+        vertex = ends(t, use)[0]
         vertices[vertex] |= t.vertices[vertex].on_wound != 0
 
 
 @leaf
 def _has_changed(t: Tissue, cell: int, known: _Known) -> bool:
+    """Whether it is new, has been split or has a new wound. The lips at its vertices may then have other ranks."""
     has_changed = cell >= known.counts[CELLS]
     for half in chain(t.halves, t.cells[cell].half):
         face = t.faces[half >> 1]
-        if half >> 1 >= len(known.wounds) or (face.kind == WOUND and not known.wounds[half >> 1]):
+        if face.kind == WOUND and not known.wounds[half >> 1]:
             return True
-        for use in chain(t.uses, face.use):
-            has_changed |= use >= known.counts[USES]
+        has_changed |= half >> 1 >= known.counts[FACES]
     return has_changed
 
 
+@leaf
+def _make_stale(t: Tissue, face: int, vertices: Flags, stale: Flags) -> None:
+    if t.faces[face].kind == WOUND and not stale[face]:
+        stale[face] = True
+        _choose_vertices(t, face, vertices)
+
+
 @kernel
-def _find_changes(
-    t: Tissue, changed: Flags, old: Entries, known: _Known, vertices: Flags, faces: Flags, touched: Flags
-) -> None:
-    """Mark the wound vertices of the changed cells, the wounds at those, and the solid's triangles to be redone."""
-    t, old, known = borrowed(t), borrowed(old), borrowed(known)
+def _find_changes(t: Tissue, changed: Flags, known: _Known, vertices: Flags, stale: Flags) -> None:
+    """Mark the wounds that are new or have a new outline, their vertices, and the wound vertices of changed cells."""
+    t, known = borrowed(t), borrowed(known)
+    for use in range(known.counts[USES], t.counts[USES]):
+        _make_stale(t, t.uses[use].face, vertices, stale)
+    for face in range(known.counts[FACES], t.counts[FACES]):
+        if t.faces[face].parent >= 0:
+            _make_stale(t, t.faces[face].parent, vertices, stale)
     for cell in cells_in(t, changed):
-        half = t.cells[cell].half if _has_changed(t, cell, known) else -1
-        while half >= 0:
-            face, half = half >> 1, t.halves[half].next
-            _choose_vertices(t, face, vertices)
-            faces[face] = t.faces[face].kind == WOUND
-            if t.faces[face].kind == SKIN and len(old.skin) == 0:  # those that a burn has taken a part of
-                touched[t.faces[face].source] |= old.touched[t.faces[face].source]
-    seeds = _seeds(old.wounds, vertices, faces)
-    for half in seeds:
-        faces[half >> 1] = True
-    sight_lips(t, vertices, seeds, touched)
+        for half in chain(t.halves, t.cells[cell].half if _has_changed(t, cell, known) else -1):
+            if t.faces[half >> 1].kind == WOUND and not known.wounds[half >> 1]:
+                stale[half >> 1] = True
+            _choose_vertices(t, half >> 1, vertices)
 
 
 @kernel
-def _scraps_of(t: Tissue, touched: Flags) -> Indices:
-    """The faces of the skin that lie in some of the solid's triangles, as `skin_triangles` takes them."""
-    t = borrowed(t)
-    scraps, count = np.empty(t.counts[FACES], np.int64), 0
-    for face in range(t.counts[FACES]):
-        if t.faces[face].kind == SKIN and touched[np.uint32(t.faces[face].source)]:
-            scraps[count], count = np.int64(t.faces[face].source) << 32 | face, count + 1
-    return scraps[:count]
+def _sight(t: Tissue, wounds: Indices, faces: Indices, vertices: Flags, touched: Flags) -> Indices:
+    return sight_lips(borrowed(t), vertices, _seeds(wounds, vertices, faces), touched)
 
 
 @kernel
-def _sight_more(t: Tissue, wounds: Indices, scraps: Indices, vertices: Flags, faces: Flags) -> Indices:
-    """Choose the other wound vertices of the faces and the scraps too, and sight them all."""
+def _renumber(t: Tissue, table: Indices, wounds: Indices, vertices: Flags, stale: Flags) -> None:
+    """Give the triangles that stay the present lips of the sighted vertices."""
     t = borrowed(t)
-    for face in range(len(faces)):
-        if faces[face]:
-            _choose_vertices(t, face, vertices)
+    for k in range(len(wounds)):
+        if _has_any(wounds, k, vertices) and not stale[wounds[k, TAG] >> 1]:
+            for corner in range(3):
+                vertex = wounds[k, corner] >> RANK_BITS
+                if vertices[vertex]:
+                    wounds[k, corner] = lip_of(t, table, vertex, t.halves[wounds[k, TAG]].cell)
+
+
+@kernel
+def _sight_scraps(t: Tissue, wounds: Indices, scraps: Indices, triangles: int) -> Indices:
+    """The table for their wound vertices. triangles: how many the solid has."""
+    t, vertices = borrowed(t), np.zeros(t.counts[VERTICES], np.bool_)
     for scrap in scraps:
         _choose_vertices(t, scrap & FACE_MASK, vertices)
-    return sight_lips(t, vertices, _seeds(wounds, vertices, faces), np.empty(len(faces), np.bool_))
+    return sight_lips(t, vertices, _seeds(wounds, vertices, scraps[:0]), np.empty(triangles, np.bool_))
 
 
 @kernel

@@ -11,10 +11,46 @@ from ..geometry.vectors import cross, dot, plane_axes, sub
 from ..kernels.borrowing import borrowed
 from ..kernels.chains import chain
 from ..kernels.compiled import inner, kernel, leaf, wide
-from ..lattice.tissue import MARKS, WOUND, Tissue, area_vector, ends, place, take, uses_of
+from ..lattice.tissue import FACES, MARKS, SKIN, WOUND, Tissue, area_vector, ends, place, take, uses_of
 from .lips import lip_of
 
 FACE_MASK = (1 << 32) - 1
+
+
+class ScrapLists:
+    """The faces that each of the solid's triangles has been split into, as linked lists."""
+
+    def __init__(self, triangles: int) -> None:
+        self._firsts, self._nexts = np.full(triangles, -1, np.int32), np.zeros(0, np.int32)
+        self._listed = 0
+
+    def of(self, t: Tissue, triangles: Indices) -> Indices:
+        """Those that are still skin, as `skin_triangles` takes them."""
+        if len(self._nexts) < t.counts[FACES]:
+            self._nexts = np.concatenate([self._nexts, np.empty(len(t.faces) - len(self._nexts), np.int32)])
+        scraps = _scraps_of(t, self._listed, self._firsts, self._nexts, triangles)
+        self._listed = int(t.counts[FACES])
+        return np.sort(scraps)
+
+
+@kernel
+def _scraps_of(t: Tissue, listed: int, firsts: Indices, nexts: Indices, triangles: Indices) -> Indices:
+    """The faces after the `listed` ones are put in their lists first."""
+    t = borrowed(t)
+    for face in range(listed, t.counts[FACES]):
+        if t.faces[face].kind == SKIN:
+            nexts[face] = firsts[t.faces[face].source]
+            firsts[t.faces[face].source] = face
+    scraps, count = np.empty(256, np.int64), 0
+    for triangle in triangles:
+        face = wide(firsts[triangle])
+        while face >= 0:
+            if t.faces[face].kind == SKIN:
+                scraps = with_room(scraps, count + 1)
+                scraps[count] = triangle << 32 | face
+                count += 1
+            face = wide(nexts[face])
+    return scraps[:count]
 
 
 @inner

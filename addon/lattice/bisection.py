@@ -45,11 +45,11 @@ def element_limit(lattice: Lattice, factor: float) -> int:
     return min(int(factor * lattice.first_count), lattice.first_count + MOST_ADDED)
 
 
-def refine_near(lattice: Lattice, lines: Floats, smallest: float | Floats, reach: float, most_added: int) -> None:
+def refine_near(lattice: Lattice, lines: Floats, smallest: float | Floats, reach: float, most_added: int) -> bool:
     """Halve the elements within `reach` of some lines (k, 2, 3), then ever nearer ones, down to a width of `smallest`.
 
     An element's width is the side of a cube of six times its volume. `smallest` may be one for each element.
-    It stops early once `most_added` are added.
+    It stops early once `most_added` are added, and returns whether it did.
     """
     nodes, elements = len(lattice.nodes), len(lattice.elements)
     room = most_added + SPARE
@@ -69,7 +69,7 @@ def refine_near(lattice: Lattice, lines: Floats, smallest: float | Floats, reach
     widths = np.full(elements, smallest, float)
     lattice.tissue = _refine(lattice.tissue, shop, tree, ends, widths, reach, lattice.element_size)
     if shop.counts[NODES] == nodes:
-        return
+        return False
     changed = shop.changed[: shop.counts[ELEMENTS]]
     changed[elements:] = True
     lattice.nodes = shop.nodes[: shop.counts[NODES]].copy()
@@ -77,6 +77,7 @@ def refine_near(lattice: Lattice, lines: Floats, smallest: float | Floats, reach
     lattice.elements = shop.elements[:elements]
     lattice.add_elements(shop.ancestors[elements : len(changed)], shop.elements[elements : len(changed)])
     lattice.rejoin(changed)
+    return len(changed) - elements > most_added
 
 
 def _with_room(rows: NDArray[Any], room: int) -> NDArray[Any]:

@@ -86,12 +86,16 @@ class Lattice:
 
     def separate_nodes(self, changed: Flags) -> None:
         """Copy those nodes of the changed elements that the tissue no longer holds together."""
-        loosened, nearby = _around(self.elements, changed, len(self.nodes))
+        loosened, nearby = self.around(changed, len(self.nodes))
         parents = copy_nodes(self.tissue, self.elements, nearby, loosened)
         self.add_nodes(parents.repeat(2).reshape(-1, 2))
         self.revision += 1
         self.stamps = np.concatenate([self.stamps, np.zeros(len(nearby) - len(self.stamps), np.int64)])
         self.stamps[changed] = self.revision
+
+    def around(self, changed: Flags, known: int) -> tuple[Flags, Flags]:
+        """The nodes that the changed elements have, or had when `known` nodes were there; and the elements at those."""
+        return _around(self.elements, changed, self.node_parents, known)
 
     def add_nodes(self, parents: Indices) -> None:
         """Append a node midway between each pair (k, 2)."""
@@ -185,9 +189,10 @@ def _extended(known: Floats, parents: Indices) -> Floats:
 
 
 @kernel
-def _around(elements: Indices, changed: Flags, count: int) -> tuple[Flags, Flags]:
-    """The nodes of the changed elements, and the elements at those."""
-    nodes, nearby = np.zeros(count, np.bool_), np.empty(len(elements), np.bool_)
+def _around(elements: Indices, changed: Flags, parents: Indices, known: int) -> tuple[Flags, Flags]:
+    nodes, nearby = np.zeros(len(parents), np.bool_), np.empty(len(elements), np.bool_)
+    for node in range(known, len(parents)):
+        nodes[node] = nodes[parents[node, 0]] = nodes[parents[node, 1]] = True
     for e in range(len(elements)):
         for corner in range(4 if changed[e] else 0):
             nodes[elements[e, corner]] = True
