@@ -142,13 +142,16 @@ class LinkedOrgan:
         changed = [name for name, value in _fixed_settings(obj, scene).items() if value != self.recipe.settings[name]]
         matrix = np.array(obj.matrix_world, dtype=np.float64)[:3] * metres_per_unit(scene)
         built = self.recipe.placement
-        # Once it is simulated, a turn of the object turns its holds.
-        now, then = (m.T @ m if self.has_moved else m for m in (matrix[:, :3], built.linear))
-        if not np.allclose(now, then, rtol=0, atol=1e-5 * np.abs(then).max()):
+        if matrix[:, :3].tolist() != built.linear.tolist() and self._differs(matrix[:, :3]):
             changed.append("scale" if self.has_moved else "rotation or scale")
         if not self.has_moved and not np.array_equal(matrix[:, 3], built.origin):
             changed.append("location")
         return changed
+
+    def _differs(self, linear: Floats) -> bool:
+        """From the map that it was built with. Once it is simulated, a turn of the object only turns its holds."""
+        now, then = (m.T @ m if self.has_moved else m for m in (linear, self.recipe.placement.linear))
+        return not np.allclose(now, then, rtol=0, atol=1e-5 * np.abs(then).max())
 
     def follow_list(self, obj: Object) -> bool:
         """Whether holds or loads have joined or left, so that earlier poses no longer fit."""

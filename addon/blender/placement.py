@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from bpy.types import Object, Scene
+from mathutils import Matrix
 
 from ..arrays import Floats
 from ..checks import is_finite
@@ -21,11 +22,11 @@ class Placement:
     """Where an object stands at one moment: any affine map, so shear from a parent and mirroring are exact."""
 
     def __init__(self, obj: Object, scene: Scene) -> None:
-        matrix = np.array(obj.matrix_world, dtype=np.float64)[:3] * metres_per_unit(scene)
-        if not is_finite(matrix):
+        found = _affine_map(obj.matrix_world.copy().freeze(), metres_per_unit(scene))
+        if found is None:
             raise OrganCutError(f'The transform of "{obj.name}" is not finite. Clear its location, rotation and scale.')
-        self.linear: Floats = matrix[:, :3]
-        self.origin: Floats = matrix[:, 3]
+        self.linear: Floats = found[0]
+        self.origin: Floats = found[1]
 
     @property
     def is_flat(self) -> bool:
@@ -46,6 +47,14 @@ class Placement:
 
     def to_local(self, points: Floats) -> Floats:
         return _mapped(points - self.origin, self.inverse)
+
+
+@lru_cache(maxsize=256)
+def _affine_map(world: Matrix, unit: float) -> tuple[Floats, Floats] | None:
+    """The linear part and the origin, if they are finite. Each object is read many times in a frame."""
+    matrix = np.array(world, dtype=np.float64)[:3] * unit
+    matrix.flags.writeable = False
+    return (matrix[:, :3], matrix[:, 3]) if is_finite(matrix) else None
 
 
 class _Analysis(NamedTuple):

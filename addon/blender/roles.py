@@ -9,6 +9,8 @@ from ..errors import OrganCutError
 from ..limits import MAX_TRIANGLES, MOST_ELEMENTS
 from .properties import FORMAT_VERSION
 
+_INSTRUMENTS = ("SCALPEL", "CAUTERY", "PROBE", "FORCEPS", "RETRACTOR")
+
 
 def is_organ(obj: Object | None) -> bool:
     return obj is not None and obj.type == "MESH" and obj.organcut.role == "ORGAN"
@@ -28,7 +30,7 @@ def is_cutter(obj: Object | None) -> bool:
 
 def is_instrument(obj: Object | None) -> bool:
     """Whether it is held in the hand, with its working tip at its origin and its shaft along local +Z."""
-    return obj is not None and obj.organcut.role in ("SCALPEL", "CAUTERY", "PROBE", "FORCEPS", "RETRACTOR")
+    return obj is not None and obj.organcut.role in _INSTRUMENTS
 
 
 def is_floor(obj: Object | None) -> bool:
@@ -40,7 +42,7 @@ def is_obstacle(obj: Object | None) -> bool:
 
 
 def is_tool(obj: Object | None) -> bool:
-    return is_instrument(obj) or is_floor(obj) or is_obstacle(obj)
+    return obj is not None and (obj.organcut.role in (*_INSTRUMENTS, "FLOOR") or is_obstacle(obj))
 
 
 def organs_in(scene: Scene) -> dict[int, Object]:

@@ -64,8 +64,10 @@ class Toucher:
         body = self.body
         if not (self.touches_itself and self._convex and body.lattice.wound_count == 0):
             return self.touches_itself
-        displacement = body.state.displacement
-        return not edge_change(body.newton.mesh, zeros(displacement.shape), displacement, UNFOLDED) < UNFOLDED
+        displacement, mesh = body.state.displacement, body.newton.mesh
+        return (
+            not edge_change(mesh.nodes, mesh.pattern[:2], zeros(displacement.shape), displacement, UNFOLDED) < UNFOLDED
+        )
 
     def nearness_to(self, other: Toucher) -> Nearness:
         return self._nearness.setdefault(other, Nearness())
@@ -259,7 +261,7 @@ class Encounter:
 
     def _touches(self, visits: dict[Toucher, Visit]) -> Iterator[Records]:
         for one, other in self._pairs():
-            a, b, size = visits[one].tissue, visits[other].tissue, max(one.size, other.size)
+            a, b, size = visits[one].figure, visits[other].figure, max(one.size, other.size)
             editions, drift = (one.rind.edition, other.rind.edition), self._patience.drift * size / 2
             hits = one.nearness_to(other).hits(a, b, editions, SLACK * size, size, drift, self._team)
             yield contacts_at(hits, a, b, _pair(one, other))

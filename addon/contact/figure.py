@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Floats, Indices, Records
 from ..kernels.compiled import arithmetic, unsigned
 from ..kernels.lanes import add_to, lanes, load, store, sum_of, with_last
+from ..kernels.pinned import Pinned
 from ..kernels.threads import ALONE, Team
 from .facets import NO_FACETS
 from .rind import Rind
@@ -56,7 +57,7 @@ def tissue_figure(
     nodes: Floats,
     team: Team,
     faces_tissue: bool = True,
-) -> Figure:
+) -> Pinned[Figure]:
     """path: the samples' origins, and their places before and after. nodes: their positions before.
 
     Unless it `faces_tissue`, its samples get no normals, which tools do not need.
@@ -68,7 +69,7 @@ def tissue_figure(
     else:
         normals.fill(0.0)
     tissue = rind.samples, rind.facets, rind.lattice.elements, nodes, rind.lattice.nodes, moduli
-    return Figure(
+    figure = Figure(
         TISSUE,
         rind.rest,
         *path,
@@ -84,6 +85,7 @@ def tissue_figure(
         *tissue,
         first_node,
     )
+    return Pinned(figure)
 
 
 def tool_figure(
@@ -96,9 +98,9 @@ def tool_figure(
     return Figure(kind, path[2], *path, np.zeros((count, 4)), order, runs, order, quads, tree, float(radius))
 
 
-def point_figure(first: Floats, clear: Floats, last: Floats) -> Figure:
+def point_figure(first: Floats, clear: Floats, last: Floats) -> Pinned[Figure]:
     """Of a plane, which moves as one point (1, 3) on it does. It is for `contacts_at`, and can't be searched."""
-    return Figure(CLOSED, last, first, clear, last, _NO_NORMALS, *as_they_come(0), _NO_KEYS, _ONE_QUAD, NO_TREE)
+    return Pinned(Figure(CLOSED, last, first, clear, last, _NO_NORMALS, *as_they_come(0), _NO_KEYS, _ONE_QUAD, NO_TREE))
 
 
 _NO_NORMALS, _NO_KEYS, _ONE_QUAD = np.zeros((0, 4)), np.zeros(0, np.int64), np.zeros((1, 4), np.int64)

@@ -37,7 +37,7 @@ class Flat(Part):
             tissue.samples, tissue.origins, tissue.after, tissue.normals, first, last, self._limits, visit.size
         )
         name = ~pair.name if self._side else pair.name
-        found = contacts_at(hits, tissue, point_figure(first[:1], clear[:1], last[:1]), pair._replace(name=name))
+        found = contacts_at(hits, visit.figure, point_figure(first[:1], clear[:1], last[:1]), pair._replace(name=name))
         found["most"] = MOST_PRESSURE * visit.size / FIRMNESS * found["stiffness"]
         return [found]
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Indices
+from ..kernels.pinned import Pinned
 from ..kernels.threads import ALONE
 from .encounter import Toucher
 from .figure import Figure, tissue_figure
@@ -31,7 +32,7 @@ def contact_map(
 ) -> ContactMap:
     """At points given by their elements (k,) and weights (k, 4)."""
     lattice, size, figure = toucher.body.lattice, toucher.size, _still_figure(toucher)
-    reach, samples, positions = REACH * size, figure.samples, toucher.body.positions
+    reach, samples, positions = REACH * size, figure.value.samples, toucher.body.positions
     hits = [part.gaps(Visit(figure, size, Way(1, 1, 1), positions, positions), reach) for part in parts]
     hits += [hits_between(figure, _still_figure(other), False, reach, size) for other in others]
     hits += [hits_between(figure, figure, True, reach, size)]
@@ -51,7 +52,7 @@ def contact_map(
     return ContactMap(at_points(pushes) / areas, reach - summed(reach - gaps) / areas, reach)
 
 
-def _still_figure(toucher: Toucher) -> Figure:
+def _still_figure(toucher: Toucher) -> Pinned[Figure]:
     rind = toucher.rind.updated_copy()
     places = rind.positions(toucher.body.state.displacement)
     return tissue_figure(rind, toucher.moduli(), 0, (places, places, places), toucher.body.positions, ALONE)

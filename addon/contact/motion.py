@@ -54,18 +54,18 @@ def is_known(track: Track, k: int) -> bool:
 
 
 @leaf
-def rigid_motion(track: Track) -> Motion:
-    """The one that is nearest to that of some of the samples."""
+def rigid_motion(track: Track, places: Floats) -> Motion:
+    """The one that is nearest to that of some of the samples, from the earlier search to their `before` or `after`."""
     centre, shift, count = ZERO, ZERO, 1e-300
     for k in range(0, len(track.after), SAMPLED):
         if is_known(track, k):
-            start, end = row(track.then, k), row(track.after, k)
+            start, end = row(track.then, k), row(places, k)
             centre, shift, count = add(centre, mix(start, end, 0.5)), add(shift, sub(end, start)), count + 1
     centre, shift = scale(centre, 1 / count), scale(shift, 1 / count)
     inertia, moment, trace = (ZERO, ZERO, ZERO), ZERO, 1e-100
     for k in range(0, len(track.after), SAMPLED):
         if is_known(track, k):
-            start, end = row(track.then, k), row(track.after, k)
+            start, end = row(track.then, k), row(places, k)
             arm = sub(mix(start, end, 0.5), centre)
             inertia = blend(1.0, inertia, -1.0, outer(arm, arm))
             moment, trace = add(moment, cross(arm, sub(end, start))), trace + dot(arm, arm)
@@ -81,16 +81,19 @@ def _stray(motion: Motion, start: Vector, end: Vector) -> Vector:
 
 
 @leaf
-def measure_strays(track: Track, motion: Motion, strays: Floats) -> None:
-    """Fill in (k, 4) each sample's movement less the rigid one, and a radius that covers its way there."""
+def measure_strays(track: Track, motions: tuple[Motion, Motion], strays: Floats) -> None:
+    """Fill in (k, 4) each sample's movement less the rigid one, and a radius that covers its way there.
+
+    motions: the rigid ones to the places before, and after.
+    """
     for k in span(0, len(track.after)):
         store(strays, k, 0.0)
         if is_known(track, k):
             start, early, late = row(track.then, k), row(track.before, k), row(track.after, k)
-            x, y, z = _stray(motion, start, late)
+            x, y, z = _stray(motions[1], start, late)
             radius = 0.0
             if early != start and early != late:
-                radius = min(norm(sub(early, start)), norm(_stray(motion, start, early)))
+                radius = norm(_stray(motions[0], start, early))
             store(strays, k, lanes(x, y, z, radius))
 
 

@@ -15,6 +15,7 @@ from ..geometry.vectors import add, cross, dot, farthest_move, scale, vector_of,
 from ..kernels.borrowing import borrowed
 from ..kernels.compiled import kernel, leaf, unsigned
 from ..kernels.lanes import load, three_of
+from ..kernels.pinned import Pinned
 from ..kernels.threads import Team, span
 from .figure import Figure
 from .meeting import NO_HITS
@@ -60,8 +61,8 @@ class Nearness:
 
     def hits(
         self,
-        a: Figure,
-        b: Figure,
+        points: Pinned[Figure],
+        facets: Pinned[Figure],
         editions: tuple[Edition, Edition],
         slack: float,
         size: float,
@@ -69,14 +70,15 @@ class Nearness:
         team: Team,
     ) -> Records:
         """As `hits_between`, to within `drift` metres on each side. A new hit is found by half the slack."""
+        a, b = points.value, facets.value
         kept, own = self._kept, a is b
         sides = _Side(editions[0].number, a.after), _Side(editions[1].number, b.after)
         if not (_is_still(kept.sides[0], sides[0], drift) and (own or _is_still(kept.sides[1], sides[1], drift))):
             ours, theirs = _track(kept.sides[0], a, editions[0]), _track(kept.sides[1], b, editions[1])
-            facets = b.quads, editions[1].facet_births
-            recalled = _recall(ours, theirs, own, facets, kept.hits, kept.margins, size)
+            quads = b.quads, editions[1].facet_births
+            recalled = _recall(ours, theirs, own, quads, kept.hits, kept.margins, size)
             recall = Recall((slack / 2, 2 * (1 - STILL) * drift), *recalled)
-            kept = _Found(sides, hits_between(a, b, own, slack, size, team, recall), recall.margins)
+            kept = _Found(sides, hits_between(points, facets, own, slack, size, team, recall), recall.margins)
         self._latest = kept
         return kept.hits
 
@@ -99,15 +101,16 @@ def _recall(
 ) -> tuple[Floats, Indices, Records, Flags, Flags]:
     """The rest of a Recall, from the hits and the margins of the earlier search. facets: their quads and births."""
     ours, theirs, (quads, births) = borrowed(ours), borrowed(theirs), borrowed(facets)
-    motion, grid = rigid_motion(ours), grid_over(theirs.after, size)
+    motions = rigid_motion(ours, ours.before), rigid_motion(ours, ours.after)
+    grid = grid_over(theirs.after, size)
     strays = np.empty((max(len(ours.after), len(theirs.after)), 4))
-    measure_strays(theirs, motion, strays)
+    measure_strays(theirs, motions, strays)
     enter_strays(grid, theirs.after, strays)
     new_quads = np.empty(len(quads), np.bool_)
     _enter_new_quads(grid, theirs, quads, births, new_quads)
     spread(grid)
     if not own:
-        measure_strays(ours, motion, strays)
+        measure_strays(ours, motions, strays)
     margins, near_new = np.empty(len(ours.after)), np.empty(len(ours.after), np.bool_)
     _spend_margins(grid, ours, strays, left, margins, near_new)
     hits, slots = np.empty(len(found), NO_HITS.dtype), filled(len(margins), -1)
@@ -118,7 +121,7 @@ def _recall(
             continue
         if hit.quad < len(quads) and not new_quads[hit.quad]:
             slots[hit.vertex] = k
-            write_vector(hit.normal, _turned(vector_of(hit.normal), motion[2]))
+            write_vector(hit.normal, _turned(vector_of(hit.normal), motions[1][2]))
         else:
             margins[hit.vertex] = -1.0
     return margins, slots, hits, near_new, new_quads

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Floats, Indices, Records
 from ..geometry.vectors import dot, mix, row, set_row, sub, unit, write_vector
 from ..kernels.compiled import kernel
+from ..kernels.pinned import Pinned
 from ..kernels.threads import ALONE, Team
 from ..solver.contacts import NO_CONTACTS
 from .figure import CLOSED, OPEN, ROUND, STUDS, Figure, point_figure, tool_figure
@@ -35,13 +36,17 @@ class Way(NamedTuple):
 class Visit(NamedTuple):
     """One organ, as a part finds it."""
 
-    tissue: Figure
+    figure: Pinned[Figure]
     size: float  # of an element, in m
     way: Way
     start: Floats  # the positions of the nodes when the solve began, and
     guess: Floats  # where they were first thought to end, (n, 3)
     team: Team = ALONE
     clear_of: frozenset[int] = frozenset()  # the names of the pairs in which nothing had sunk in when the solve began
+
+    @property
+    def tissue(self) -> Figure:
+        return self.figure.value
 
 
 class Part(ABC):
@@ -74,7 +79,7 @@ class Tie(Part):
     """A part that holds on to points of tissue. Its contacts are made once for each solve."""
 
 
-def touches(a: Figure, b: Figure, pair: Pair, visit: Visit) -> Records:
+def touches(a: Pinned[Figure], b: Pinned[Figure], pair: Pair, visit: Visit) -> Records:
     """The contacts of the vertices of `a` with `b`."""
     hits = hits_between(a, b, False, SLACK * visit.size, visit.size, visit.team)
     return contacts_at(hits, a, b, pair) if len(hits) else NO_CONTACTS
@@ -91,7 +96,7 @@ class Plane(Part):
 
     def contacts(self, visit: Visit, pair: Pair) -> list[Records]:
         plane = point_figure(*(pose[:1] for pose in self.path(visit.way)))
-        return [contacts_at(self.gaps(visit, SLACK * visit.size), visit.tissue, plane, pair)]
+        return [contacts_at(self.gaps(visit, SLACK * visit.size), visit.figure, plane, pair)]
 
     def gaps(self, visit: Visit, reach: float) -> Records:
         return _near_plane(visit.tissue.after, self.at(visit.way.last), reach)
@@ -120,16 +125,16 @@ class Balls(Part):
 
     def contacts(self, visit: Visit, pair: Pair) -> list[Records]:
         balls, size = self._figure(visit), visit.size
-        found = [touches(visit.tissue, balls, pair, visit)]
+        found = [touches(visit.figure, Pinned(balls), pair, visit)]
         if self._radius < 2 * size:
             # A small ball would slip between the samples. Flat facets cut into a true dent, and are allowed to.
             radius = self._radius - min(0.15 * self._radius, size**2 / (6 * self._radius))
             centres = balls._replace(radius=radius, depth=TOOL_DEPTH * size, area=size**2 / 8)
-            found.append(touches(centres, visit.tissue, pair._replace(name=~pair.name), visit))
+            found.append(touches(Pinned(centres), visit.figure, pair._replace(name=~pair.name), visit))
         return found
 
     def gaps(self, visit: Visit, reach: float) -> Records:
-        return hits_between(visit.tissue, self._figure(visit), False, reach, visit.size)
+        return hits_between(visit.figure, Pinned(self._figure(visit)), False, reach, visit.size)
 
     def _figure(self, visit: Visit) -> Figure:
         return tool_figure(ROUND, self.path(visit.way), _point_quads(len(self.before)), self._radius)
@@ -146,18 +151,18 @@ class Mesh(Part):
         size, path = visit.size, self.path(visit.way)
         # What was outside is caught on its way in.
         sides = self._figure(path)._replace(depth=0.0 if pair.name in visit.clear_of else SUNK * size)
-        found = [touches(visit.tissue, sides, pair, visit)]
+        found = [touches(visit.figure, Pinned(sides), pair, visit)]
         # Its own corners and edges would cut in between the samples.
         ends, shares = self._hull.edge_points(size / 2)
         if len(ends):
             first, clear, last = (_along_edges(places, ends, shares) for places in path)
             points = tool_figure(STUDS, (first, clear, last))._replace(depth=TOOL_DEPTH * size, area=size**2 / 8)
-            found.append(touches(points, visit.tissue, pair._replace(name=~pair.name), visit))
+            found.append(touches(Pinned(points), visit.figure, pair._replace(name=~pair.name), visit))
         return found
 
     def gaps(self, visit: Visit, reach: float) -> Records:
         sides = self._figure(self.path(visit.way))._replace(depth=SUNK * visit.size)
-        return hits_between(visit.tissue, sides, False, reach, visit.size)
+        return hits_between(visit.figure, Pinned(sides), False, reach, visit.size)
 
     def _figure(self, path: tuple[Floats, Floats, Floats]) -> Figure:
         hull, known = self._hull, self._hull.figure

@@ -7,7 +7,7 @@ is stopped where it first sinks in, and else it is paired with what lies nearest
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ..kernels.compiled import arithmetic, leaf, unsigned
 from ..kernels.formulas import lowest_bit
 from ..kernels.lanes import higher, like, load, lower, three_of
 from ..kernels.packs import WIDTH
+from ..kernels.pinned import Pinned
 from ..kernels.threads import ALONE, SLICES, Team, share_of, span, together
 from .figure import CLOSED, ROUND, TISSUE, Figure
 from .meeting import HIT, NO_HITS, NO_MEETING, OWN_WALL, Meeting, depth_of, meet, note, point_on
@@ -55,10 +56,10 @@ NO_RECALL = Recall((0.0, 0.0), np.zeros(0), np.zeros(0, np.int64), NO_HITS, np.z
 
 
 class Search(NamedTuple):
+    recall: Recall
     own: bool  # the two figures are one organ
     slack: float  # in m
     size: float  # of an element, in m
-    recall: Recall
     hits: Records  # each slice of the vertices has an equal part
     counts: Indices  # (SLICES,) of the hits, which may be more than there is room for
     numbers: Indices  # (threads, 2 × quads + STACK_SIZE) scratch
@@ -68,32 +69,44 @@ class Search(NamedTuple):
 
 
 def hits_between(
-    a: Figure, b: Figure, own: bool, slack: float, size: float, team: Team = ALONE, recall: Recall = NO_RECALL
+    points: Pinned[Figure],
+    sides: Pinned[Figure],
+    own: bool,
+    slack: float,
+    size: float,
+    team: Team = ALONE,
+    recall: Recall = NO_RECALL,
 ) -> Records:
-    """The vertices of `a` that end within `slack` of `b`, or would pass through it.
+    """The vertices of one figure that end within `slack` of the sides of another, or would pass through it.
 
     own: the two are one organ. A vertex of a tool is paired with every facet near it, since it makes a pit.
     """
+    a, b = points.value, sides.value
     if len(a.normals) == 0 or len(b.quads) == 0:
         return NO_HITS
     team = team if len(a.normals) > SLICES * WIDTH else ALONE
     numbers = np.empty((team[1], 2 * len(b.quads) + STACK_SIZE), np.int64)
     lengths, counts = np.empty((team[1], len(b.quads) + 2 * WIDTH)), np.empty(SLICES, np.int64)
-    points = np.empty((team[1], POINT_ROWS, WIDTH))
+    blocks = np.empty((team[1], POINT_ROWS, WIDTH))
     leaves = np.empty((team[1], WIDTH, 1 + len(b.tree.leaves)), np.int64)
     room = (len(a.runs) // SLICES + 1) * WIDTH if a.kind == TISSUE else len(a.normals) // 4 + 16 * WIDTH
     while True:
         hits = np.empty(SLICES * room, HIT)
-        count = _search(a, b, Search(own, slack, size, recall, hits, counts, numbers, lengths, points, leaves), team)
+        search = own, slack, size, hits, counts, numbers, lengths, blocks, leaves
+        count = _search(points, sides, tuple(recall), search, team)
         if count >= 0:
             return hits[:count]
         room = int(counts.max())
 
 
 @arithmetic
-def _search(a: Figure, b: Figure, search: Search, team: Team) -> int:
-    """Returns the count of hits, which are moved to the front; or -1 if there was too little room."""
-    together(_search_slices, team, (a, b, search))
+def _search(a: Pinned[Figure], b: Pinned[Figure], recall: Any, rest: Any, team: Team) -> int:
+    """Returns the count of hits, which are moved to the front; or -1 if there was too little room.
+
+    recall, rest: the members of a Search. Python hands plain tuples over much sooner than named ones.
+    """
+    search = Search(Recall(*recall), *rest)
+    together(_search_slices, team, (a.value, b.value, search))
     count, room = 0, len(search.hits) // SLICES
     for each in range(SLICES):
         if search.counts[each] > room:

@@ -11,8 +11,8 @@ import numpy as np
 from ..arrays import Floats, Indices, Records
 from ..geometry.lists import slot_of, table_of
 from ..geometry.vectors import ZERO, add, dot, row, scale, set_row, sub, vector_of, write_vector
-from ..kernels.borrowing import borrowed
 from ..kernels.compiled import arithmetic, kernel, leaf
+from ..kernels.pinned import Pinned
 from ..solver.contacts import CONTACT, NO_CONTACTS
 from .figure import TISSUE, Figure
 from .meeting import point_on
@@ -100,9 +100,9 @@ def _add_node(contacts: Records, k: int, node: int, weight: float) -> None:
 
 
 @kernel
-def contacts_at(hits: Records, a: Figure, b: Figure, pair: Pair) -> Records:
-    """One for each hit of a vertex of `a` on `b` that counts."""
-    a, b = borrowed(a), borrowed(b)
+def contacts_at(hits: Records, points: Pinned[Figure], sides: Pinned[Figure], pair: Pair) -> Records:
+    """One for each hit of a vertex of one figure on a side of another that counts."""
+    a, b = points.value, sides.value
     contacts, count = np.empty(len(hits), NO_CONTACTS.dtype), 0
     for h in range(len(hits)):
         hit, c, modulus, area = hits[h], contacts[count], math.inf, a.area

@@ -135,6 +135,7 @@ class _Description:
             self.add((getattr(kind, "instance_class", None), tuple(kind)))
         else:
             self._add_lasting(kind.name)
+            self.add(getattr(kind, "value_type", None))
 
     def _add_from_library(self, value: Any) -> None:
         if isinstance(getattr(value, "__name__", None), str):

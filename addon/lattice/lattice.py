@@ -140,7 +140,7 @@ class Lattice:
 
 
 def _with_copies(values: Floats, parents: Indices) -> Floats:
-    return np.concatenate([values, values[parents]])
+    return np.concatenate([values, values.take(parents, axis=0)])
 
 
 @kernel

@@ -59,7 +59,7 @@ class Scalpel(Tool):
     @edge.setter
     def edge(self, value: ArrayLike) -> None:
         edge = checked_pose(value, "The scalpel's edge", (2, 3))
-        if np.array_equal(edge[0], edge[1]):
+        if edge[0].tolist() == edge[1].tolist():
             raise OrganCutError("The scalpel's edge has no length. Give two different points.")
         self._edge = edge
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ..arrays import Floats, Records
 from ..kernels.compiled import arithmetic, leaf
+from ..kernels.pinned import Pinned
 from ..kernels.threads import Team, span
 from .coarse import Coarse, Projection, refactorize
 from .diagonal import invert_diagonal
@@ -55,8 +56,9 @@ class Start(NamedTuple):
 
 
 @arithmetic
-def factorize(equations: Equations, contacts: Records, link_count: int, team: Team) -> bool:
+def factorize(pinned: Pinned[Equations], contacts: Records, link_count: int, team: Team) -> bool:
     """Bring the preconditioner up to date with the links. False if it is not positive definite."""
+    equations = pinned.value
     links, inverses = equations.links[:link_count], equations.work.inverses
     if not invert_diagonal(equations.matrix, links, equations.diagonal, inverses, equations.sound, team):
         return False
@@ -65,8 +67,14 @@ def factorize(equations: Equations, contacts: Records, link_count: int, team: Te
 
 
 @arithmetic
+def begin_solve(pinned: Pinned[Equations], gradient: Floats, team: Team) -> tuple[float, float]:
+    """See `pose`."""
+    return pose(pinned.value.work, pinned.value.coarse, gradient, team)
+
+
+@arithmetic
 def solve_rounds(
-    equations: Equations,
+    pinned: Pinned[Equations],
     contacts: Records,
     start: Start,
     hints: Hints,
@@ -82,6 +90,7 @@ def solve_rounds(
     Returns the linear iterations, the error that is left, whether grips have changed, and the count of links.
     The error is NaN if the matrix did not curve upwards all the way.
     """
+    equations = pinned.value
     matrix, work, coarse, vectors = equations.matrix, equations.work, equations.coarse, equations.vectors
     step = vectors[STEP] if len(contacts) else best
     curvature = vectors[CURVATURE] if len(contacts) else vectors[CURVATURE, :0]
@@ -110,7 +119,7 @@ def solve_rounds(
             _copy(step, best)
             regripped |= follows
             lowest = energy + pressing if follows else min(lowest, energy + pressing)
-        if not factorize(equations, contacts, link_count, team):
+        if not factorize(pinned, contacts, link_count, team):
             return iterations, math.nan, regripped, link_count
         error, unit = pose(work, coarse, gradient, team)
         if error <= target:

@@ -16,6 +16,7 @@ from ..kernels.compiled import arithmetic, leaf, wide
 from ..kernels.formulas import Block, Quads, formula
 from ..kernels.lanes import add_to, either, like, load, rows_of_four, store, transposed_lanes, with_last
 from ..kernels.packs import WIDTH
+from ..kernels.pinned import Pinned
 from ..kernels.pool import MOST_THREADS
 from ..kernels.threads import Team, lies_in, share_of, span, together
 from ..materials.compiled_law import STIFFEN, SWELLING_SLOPE, TANGENT, CompiledLaw, perform
@@ -24,7 +25,7 @@ from .discretization import Discretization
 from .forces import respond_in, with_tension
 from .matrix import Matrix
 from .memory import FORGOTTEN, Memory, add_memory_stiffness
-from .packing import SHARES, SLOPES, Bench, Packs, deform, nodes_of, reaches, stretch, tense
+from .packing import SHARES, SLOPES, Bench, Packed, Packs, deform, nodes_of, reaches, stretch, tense
 from .pattern import EDGE_ENDS
 
 
@@ -45,23 +46,32 @@ class Stiffening(NamedTuple):
     caution: float
 
 
-def edge_sums_for(mesh: Discretization, precision: Any) -> EdgeSums:
-    sums = rows_of_four((len(mesh.pattern.blocks), 4), precision)
-    return EdgeSums(mesh.pattern.edges, sums, rows_of_four((MOST_THREADS, 4 * len(EDGE_ENDS), WIDTH), precision))
+class Assembly(NamedTuple):
+    matrix: Matrix
+    room: EdgeSums
+
+
+def assembly_into(matrix: Matrix, mesh: Discretization) -> Pinned[Assembly]:
+    sums = rows_of_four((len(mesh.pattern.blocks), 4), matrix.stiffness.dtype)
+    quads = rows_of_four((MOST_THREADS, 4 * len(EDGE_ENDS), WIDTH), matrix.stiffness.dtype)
+    return Pinned(Assembly(matrix, EdgeSums(mesh.pattern.edges, sums, quads)))
 
 
 @arithmetic
 def assemble(
-    packs: Packs,
-    stiffening: Stiffening,
-    bench: Bench,
+    packed: Pinned[Packed],
+    memory: Memory,
+    terms: Floats,
+    caution: float,
     displacement: Floats,
-    room: EdgeSums,
-    matrix: Matrix,
+    target: Pinned[Assembly],
     index: int,
     team: Team,
 ) -> None:
     """Set the G and D of the material with this index. The first sets K, and the others add to it."""
+    packs, law, bench, _ = packed.value
+    matrix, room = target.value
+    stiffening = Stiffening(law, memory, terms, caution)
     together(tense, team, (packs, bench, displacement, stiffening.terms[1]))
     together(_sum_edges, team, (packs, stiffening, bench, room, matrix, index))
     together(_fill_rows, team, (packs, room, matrix, index))

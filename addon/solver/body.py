@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Floats, Indices
+from ..kernels.compiled import kernel
 from ..kernels.threads import team_for
 from ..lattice.dust import Dust, dust_of
 from ..lattice.lattice import Lattice
@@ -113,7 +114,7 @@ class Body:
         """From a value for each material to its mean over the tissue of each element, (m,)."""
         if SHARES not in self.lattice.attributes:
             return np.full(len(self.lattice.elements), values[0])
-        return np.einsum("ij,j->i", self.lattice.attributes[SHARES], values)
+        return _mixed(self.lattice.attributes[SHARES], np.array(values, np.float64))
 
     def add_material(self, law: Law, density: float, shares: Floats) -> None:
         """shares (m, materials): of them all, the new one last."""
@@ -154,6 +155,15 @@ class AllOrNothing:
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         for body, state, attributes in self._kept if failure else ():
             body.state, body.lattice.attributes = state, attributes
+
+
+@kernel
+def _mixed(shares: Floats, values: Floats) -> Floats:
+    means = np.zeros(len(shares))
+    for element in range(len(shares)):
+        for material in range(len(values)):
+            means[element] += shares[element, material] * values[material]
+    return means
 
 
 def _materials(lattice: Lattice, mesh: Discretization, laws: Sequence[Law]) -> list[Elasticity]:

@@ -12,6 +12,7 @@ from ..kernels.compiled import arithmetic, leaf
 from ..kernels.formulas import Block, Layout, formula
 from ..kernels.lanes import like, load, store
 from ..kernels.packs import WIDTH, where_less
+from ..kernels.pinned import Pinned
 from ..kernels.threads import Team, share_of, together
 from ..materials.compiled_law import GRADIENT
 from ..materials.kinematics import (
@@ -26,7 +27,7 @@ from ..materials.kinematics import (
     transposed,
 )
 from .memory import CARRIED_ROWS, CARRIED_STRESS, PRESSURE
-from .packing import FIRST_SHARE, Bench, Packs, deform, displace
+from .packing import FIRST_SHARE, Bench, Packed, Packs, deform, displace
 from .readings import READ_GRADIENT, READ_STRESS
 
 SYMMETRIC = Layout().symmetric(3)  # where each entry of a stress lies among its six numbers, as in a carried block
@@ -97,7 +98,8 @@ class Past(NamedTuple):
 
 
 @arithmetic
-def carry(packs: Packs, bench: Bench, past: Past, displacement: Floats, carried: Floats, team: Team) -> None:
+def carry(packed: Pinned[Packed], past: Past, displacement: Floats, carried: Floats, team: Team) -> None:
+    packs, _, bench, _ = packed.value
     together(displace, team, (packs, bench.moves, displacement))
     together(_carry, team, (packs, bench, past, carried))
 
@@ -140,8 +142,7 @@ _pull_back_small, _pull_back_finite = formula(partial(_pull_back, True)), formul
 
 @arithmetic
 def relax(
-    packs: Packs,
-    bench: Bench,
+    packed: Pinned[Packed],
     readings: Floats,
     small_strain: bool,
     fading: Floats,
@@ -152,6 +153,7 @@ def relax(
 
     fading (terms, 2): for each Prony term, the share that is left of an earlier stress and of a new one.
     """
+    packs, _, bench, _ = packed.value
     together(_relax, team, (packs, bench, readings, small_strain, fading, ends))
 
 

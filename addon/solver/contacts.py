@@ -157,6 +157,16 @@ def measure(contacts: Records, displacement: Floats) -> float:
 
 
 @arithmetic
+def is_pressed_by_tool(contacts: Records, displacement: Floats) -> bool:
+    for k in range(len(contacts)):
+        if contacts[k].tool >= 0:
+            depth, slip = strain_of(contacts, k, displacement)
+            if forces_of(contacts, k, depth, slip)[0] != 0:
+                return True
+    return False
+
+
+@arithmetic
 def regrip(contacts: Records) -> bool:
     """Let the friction of measured contacts follow their pushes. False if it already did, to within rounding."""
     change = total = 0.0

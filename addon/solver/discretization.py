@@ -72,19 +72,20 @@ def columns_of(mesh: Discretization, displacement: Floats, e: int) -> Matrix3:
 
 
 @arithmetic
-def edge_change(mesh: Discretization, before: Floats, after: Floats, enough: float) -> float:
+def edge_change(nodes: Floats, rows: tuple[Indices, Indices], before: Floats, after: Floats, enough: float) -> float:
     """The most that any edge has turned or stretched between two displacements, over its length at rest.
 
-    The search ends at one that has changed by `enough`.
+    rows: the starts and the columns of a pattern. The search ends at one that has changed by `enough`.
     """
-    most, (starts, columns, _, _, _) = 0.0, mesh.pattern
+    starts, columns = rows
+    most = 0.0
     for node in range(len(before)):
-        here, move = three_of(mesh.nodes, node), three_of(after, node) - three_of(before, node)
+        here, move = three_of(nodes, node), three_of(after, node) - three_of(before, node)
         for block in span(starts[node] + 1, starts[node + 1]):
             other = columns[block]
             if other > node:  # the lower ones come first
                 break
-            edge, change = three_of(mesh.nodes, other) - here, three_of(after, other) - three_of(before, other) - move
+            edge, change = three_of(nodes, other) - here, three_of(after, other) - three_of(before, other) - move
             if not sum_of(change * change - edge * edge * most) <= 0:
                 most = sum_of(change * change) / sum_of(edge * edge)
                 if not most < enough * enough:

@@ -8,17 +8,17 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from ..kernels.formulas import unpacked
+from ..kernels.pinned import Pinned
 from ..kernels.threads import SLICES, Team, team_for
 from ..kernels.zeros import zeros
-from ..materials.compiled_law import CompiledLaw, compiled, is_compiled
+from ..materials.compiled_law import compiled, is_compiled
 from ..materials.law import Law
 from ..materials.tabulation import Tabulation
-from .assembly import EdgeSums, Stiffening, assemble
+from .assembly import Assembly, assemble
 from .discretization import Discretization, part_of
-from .forces import ALL_PASSES, ELEMENTS, TENSIONS, evaluate, tally_for
-from .matrix import Matrix
+from .forces import ALL_PASSES, ELEMENTS, TENSIONS, evaluate
 from .memory import NO_MEMORY, Memory
-from .packing import bench_for, blocks_of, packs_of
+from .packing import blocks_of, packed_with, packs_of
 from .readings import READ_GRADIENT, READ_STRESS, READING_ROWS, read_gradients, read_stresses, straining
 
 
@@ -31,12 +31,12 @@ class Elasticity:
         self.memory: Memory = NO_MEMORY
         self.team: Team = team_for(len(mesh.nodes))
         self.packs = packs_of(mesh, members, shares, self.team)
-        self.bench, self._tally = bench_for(self.packs), tally_for(self.packs)
         self._whole = mesh
         self._evaluated: tuple[Floats, Floats, float] | None = None  # the latest displacement, its terms and its gain
         elastic, directions = law.elastic, law.directions(centres)
         self._table = None if is_compiled(elastic) else Tabulation(elastic, directions)
-        self._code: CompiledLaw = self._table.code if self._table else compiled(elastic, directions)
+        code = self._table.code if self._table else compiled(elastic, directions)
+        self.packed = Pinned(packed_with(self.packs, code))
 
     @cached_property
     def mesh(self) -> Discretization:
@@ -54,18 +54,18 @@ class Elasticity:
         The gradient (n, 3) is added to `gradient`. terms (3, n) is filled in: around each of the material's nodes,
         the energy per volume of its swelling, the tension and the stiffness.
         """
-        given, passes = (self.packs, self._code, self.memory, self.bench, self._tally), ALL_PASSES
+        passes = ALL_PASSES
         if self._table:
             self._table.respond(self._gradients_at(displacement))
-            evaluate(*given, ELEMENTS, displacement, gradient, terms, self.team)
+            evaluate(self.packed, self.memory, ELEMENTS, displacement, gradient, terms, self.team)
             own, passes = np.empty((3, len(self.packs.nodes))), TENSIONS
-            self.law.resist_volume(self._tally.sums[:, 3] / self.packs.node_weights, own)
+            self.law.resist_volume(self.packed.value.tally.sums[:, 3] / self.packs.node_weights, own)
             terms[:, self.packs.nodes] = self.memory.gain * own
         self._evaluated = displacement, terms, self.memory.gain
-        return evaluate(*given, passes, displacement, gradient, terms, self.team)
+        return evaluate(self.packed, self.memory, passes, displacement, gradient, terms, self.team)
 
     def assemble(
-        self, matrix: Matrix, room: EdgeSums, index: int, displacement: Floats, terms: Floats, caution: float
+        self, target: Pinned[Assembly], index: int, displacement: Floats, terms: Floats, caution: float
     ) -> None:
         """Set the G and D of the material with this index. The first sets K, and the others add to it.
 
@@ -76,8 +76,7 @@ class Elasticity:
             corners = terms[1, self.mesh.elements]
             tensions = (self.mesh.shares * corners).sum(axis=1) / (self.mesh.weights * self.memory.gain)
             self._table.stiffen(self._gradients_at(displacement), tensions)
-        stiffening = Stiffening(self._code, self.memory, terms, float(caution))
-        assemble(self.packs, stiffening, self.bench, displacement, room, matrix, index, self.team)
+        assemble(self.packed, self.memory, terms, float(caution), displacement, target, index, self.team)
 
     def read(self, displacement: Floats) -> Floats:
         """The blocks of readings at a displacement. The next call writes over them."""
@@ -86,9 +85,7 @@ class Elasticity:
         assert self._evaluated is not None
         _, terms, gain = self._evaluated
         tensions = terms[1] * (self.memory.gain / gain)
-        read_stresses(
-            self.packs, self._code, self.memory, self.bench, displacement, tensions, self._readings, self.team
-        )
+        read_stresses(self.packed, self.memory, displacement, tensions, self._readings, self.team)
         return self._readings
 
     def examine(self, displacement: Floats) -> tuple[Floats, Floats]:
@@ -99,11 +96,11 @@ class Elasticity:
     def straining(self, before: Floats, after: Floats) -> float:
         """Twice the energy, in J, that the change of strain between two displacements takes in shear alone."""
         ends, small_strain = (before, after), self.law.small_strain
-        squares = straining(self.packs, self.bench, small_strain, ends, self._tally.sums, np.empty(SLICES), self.team)
+        squares = straining(self.packed, small_strain, ends, np.empty(SLICES), self.team)
         return 2 * (self.law.shear_modulus + self.memory.viscosity) * squares
 
     def _gradients_at(self, displacement: Floats) -> Floats:
-        read_gradients(self.packs, self.bench, displacement, self._readings)
+        read_gradients(self.packs, self.packed.value.bench, displacement, self._readings)
         return unpacked(self._readings, READ_GRADIENT, len(self.members))
 
     @cached_property

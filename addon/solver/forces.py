@@ -5,16 +5,14 @@ Each thread has its own nodes, and goes through the packs at them in order.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..arrays import Floats
 from ..kernels.compiled import arithmetic, leaf
 from ..kernels.formulas import Block, Quads, formula
-from ..kernels.lanes import add_to, like, load, rows_of_four, store
+from ..kernels.lanes import add_to, like, load, store
 from ..kernels.packs import WIDTH
-from ..kernels.pool import MOST_THREADS
+from ..kernels.pinned import Pinned
 from ..kernels.threads import Team, lies_in, span, together
 from ..materials.compiled_law import (
     ENERGY,
@@ -31,7 +29,21 @@ from ..materials.compiled_law import (
 )
 from ..materials.kinematics import determinant, scaled, transposed
 from .memory import FORGOTTEN, Memory, add_memory
-from .packing import SHARES, SLOPES, Bench, Packs, deform, displace, nodes_of, reaches, tension_around
+from .packing import (
+    FULL_ENOUGH,
+    SHARES,
+    SLOPES,
+    Bench,
+    Packed,
+    Packs,
+    Tally,
+    deform,
+    displace,
+    fullness,
+    nodes_of,
+    reaches,
+    tension_around,
+)
 
 ELEMENTS, NODES, TENSIONS = 1, 2, 4  # the passes
 ALL_PASSES = ELEMENTS | NODES | TENSIONS
@@ -40,28 +52,10 @@ _FIRST_TERM = int(VOLUME_TERMS[0])
 _STORED, _RATIO = ENERGY, TENSION  # the rows of work in which each element's energy in J, and its J, are left
 
 
-class Tally(NamedTuple):
-    """What one pass leaves for the next."""
-
-    sums: Floats  # (k, 4) the force on each own node, and its weighted swelling
-    energies: Floats  # (k,) in J. A pack's goes to its lowest node.
-    pulls: Floats  # (packs, 3, WIDTH, 4) the derivative of the swelling by the last three corners
-    least_ratios: Floats  # (MOST_THREADS,) of J
-
-
-def tally_for(packs: Packs) -> Tally:
-    count = len(packs.nodes)
-    pulls = rows_of_four((len(packs.shapes), 3, WIDTH), np.float64)
-    return Tally(rows_of_four((count,), np.float64), np.empty(count), pulls, np.empty(MOST_THREADS))
-
-
 @arithmetic
 def evaluate(
-    packs: Packs,
-    law: CompiledLaw,
+    packed: Pinned[Packed],
     memory: Memory,
-    bench: Bench,
-    tally: Tally,
     passes: int,
     displacement: Floats,
     gradient: Floats,
@@ -69,6 +63,7 @@ def evaluate(
     team: Team,
 ) -> tuple[float, bool]:
     """As `Elasticity.evaluate`. If the pass over the nodes is left out, the last pass reads the terms."""
+    packs, law, bench, tally = packed.value
     if passes & ELEMENTS:
         together(displace, team, (packs, bench.moves, displacement))
     together(_respond, team, (packs, law, memory, bench, tally, passes, terms))
@@ -137,7 +132,7 @@ def _respond(
 def _sum_elements(
     packs: Packs, law: CompiledLaw, memory: Memory, bench: Bench, tally: Tally, part: int, first: int, end: int
 ) -> float:
-    """Returns the least J."""
+    """Returns the least J of the elements that are inside out and not nearly empty, or else 1."""
     work, quads, least = bench.work[part], bench.quads[part], 1.0
     for node in span(first, end):
         store(tally.sums, node, 0.0)
@@ -151,7 +146,8 @@ def _sum_elements(
         stored = 0.0
         for place in range(WIDTH):
             stored += work[0, _STORED, place]
-            least = min(least, work[0, _RATIO, place])
+            if work[0, _RATIO, place] < 0 and fullness(packs, pack, place) > FULL_ENOUGH:
+                least = min(least, work[0, _RATIO, place])
             for corner in range(4):
                 node = packs.corners[pack, place, corner]
                 if lies_in(node, first, end):

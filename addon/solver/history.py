@@ -74,7 +74,7 @@ def _memory(
         gain += taken.sum()
         past = past._replace(relaxing=relaxing, weights=np.append(1 - gain, kept))
     carried = blocks_of(len(part.packs.shapes), CARRIED_ROWS)
-    carry(part.packs, part.bench, past, displacement, carried, part.team)
+    carry(part.packed, past, displacement, carried, part.team)
     form = SMALL_STRAIN if small_strain else FINITE_STRAIN if prestress is None else LIFTED
     return Memory(form, float(gain), viscosity, carried, lasting.stored_energy)
 
@@ -95,7 +95,7 @@ def _relaxed(body: Body, part: Elasticity, before: Floats, dt: float) -> Floats:
     part.memory = NO_MEMORY
     readings = part.read(body.state.displacement)
     after = np.empty_like(before) if len(part.members) == len(before) else np.zeros_like(before)
-    relax(part.packs, part.bench, readings, part.law.small_strain, _fading(part, dt), (before, after), part.team)
+    relax(part.packed, readings, part.law.small_strain, _fading(part, dt), (before, after), part.team)
     return after
 
 

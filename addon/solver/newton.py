@@ -171,7 +171,9 @@ class Newton:
         if iterations:
             return faithful
         assert self._coarse is not None
-        change = edge_change(self.mesh, self._assembled[0], point.displacement, self._most_change)
+        change = edge_change(
+            self.mesh.nodes, self.mesh.pattern[:2], self._assembled[0], point.displacement, self._most_change
+        )
         return change < self._most_change and self._coarse.age < COARSE_LIFE
 
     def _adapt(self, problem: Problem, point: Point) -> float:
@@ -208,7 +210,7 @@ class Newton:
             terms[:, 1] = point.meant()
         while self._caution <= MOST_CAUTION:
             for index, part in enumerate(self._layers):
-                part.assemble(matrix, self._system.edge_sums, index, point.displacement, terms[index], self._caution)
+                part.assemble(self._system.assembly, index, point.displacement, terms[index], self._caution)
             add_inertia(matrix, problem.inertia, self._ridge, self._system.team)
             for anchor in problem.loading.anchors:
                 add_stiffness(anchor, self.mesh.pattern, self.mesh.elements, matrix.stiffness)

@@ -12,14 +12,14 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Indices
 from ..geometry.lists import grouped
-from ..geometry.vectors import row, set_row
+from ..geometry.vectors import cross, dot, row, set_row
 from ..kernels.compiled import arithmetic, kernel, leaf, unsigned, wide
 from ..kernels.formulas import Block, Layout, Quads, formula
 from ..kernels.lanes import load, rows_of_four, store, three_of
 from ..kernels.packs import WIDTH
 from ..kernels.pool import MOST_THREADS
 from ..kernels.threads import SLICES, Team, share_of, span, together
-from ..materials.compiled_law import GRADIENT, TENSION, WORK_ROWS
+from ..materials.compiled_law import GRADIENT, TENSION, WORK_ROWS, CompiledLaw
 from ..materials.kinematics import EYE, transposed
 from .discretization import NO_WEIGHT, Discretization
 from .pattern import EDGE_ENDS, ascending, edge_of
@@ -30,6 +30,7 @@ SLOPES = _SHAPE.tensor(3, 3)  # the gradients of the shape functions of the last
 SHARES = _SHAPE.tensor(4)  # how the volume over which the material counts divides among the corners, in m³
 SHAPE_ROWS = _SHAPE.rows
 FIRST_SHARE = int(SHARES[0])
+FULL_ENOUGH = 0.05  # a nearly empty element may be inside out, far from its tissue, and do no harm
 
 
 class Packs(NamedTuple):
@@ -53,6 +54,24 @@ class Bench(NamedTuple):
     tensions: Floats  # (k,)
     work: Floats  # (MOST_THREADS, 2, WORK_ROWS, WIDTH) for the law, and for the law with its memory
     quads: Floats  # (MOST_THREADS, 4, WIDTH, 4)
+
+
+class Tally(NamedTuple):
+    """What one pass over the packs or the nodes leaves for the next."""
+
+    sums: Floats  # (k, 4) the force on each own node, and its weighted swelling
+    energies: Floats  # (k,) in J. A pack's goes to its lowest node.
+    pulls: Floats  # (packs, 3, WIDTH, 4) the derivative of the swelling by the last three corners
+    least_ratios: Floats  # (MOST_THREADS,) of J
+
+
+class Packed(NamedTuple):
+    """All that lasts of a material, for as long as the lattice does."""
+
+    packs: Packs
+    law: CompiledLaw
+    bench: Bench
+    tally: Tally
 
 
 def blocks_of(*shape: int) -> Floats:
@@ -106,10 +125,13 @@ def packs_of(mesh: Discretization, members: Indices, shares: Floats, team: Team)
     return packs._replace(nodes=packs.nodes[:used], node_weights=packs.node_weights[:used])
 
 
-def bench_for(packs: Packs) -> Bench:
+def packed_with(packs: Packs, law: CompiledLaw) -> Packed:
     count = len(packs.nodes)
     quads = rows_of_four((MOST_THREADS, 4, WIDTH), np.float64)
-    return Bench(rows_of_four((count,), np.float64), np.empty(count), blocks_of(MOST_THREADS, 2, WORK_ROWS), quads)
+    bench = Bench(rows_of_four((count,), np.float64), np.empty(count), blocks_of(MOST_THREADS, 2, WORK_ROWS), quads)
+    pulls = rows_of_four((len(packs.shapes), 3, WIDTH), np.float64)
+    tally = Tally(rows_of_four((count,), np.float64), np.empty(count), pulls, np.empty(MOST_THREADS))
+    return Packed(packs, law, bench, tally)
 
 
 @arithmetic
@@ -206,6 +228,19 @@ def deform(packs: Packs, pack: int, moves: Floats, quads: Floats, work: Floats) 
         for edge in range(3):
             store(quads, WIDTH * edge + place, load(moves, packs.corners[pack, place, edge + 1]) - origin)
     _write_gradients((quads, packs.shapes[pack], work))
+
+
+@leaf
+def fullness(packs: Packs, pack: int, place: int) -> float:
+    """The share of an element that the material fills."""
+    shape = packs.shapes[pack]
+    a = shape[0, place], shape[1, place], shape[2, place]
+    b = shape[3, place], shape[4, place], shape[5, place]
+    c = shape[6, place], shape[7, place], shape[8, place]
+    volume = 0.0
+    for corner in range(4):
+        volume += shape[FIRST_SHARE + corner, place]
+    return 6 * volume * abs(dot(a, cross(b, c)))
 
 
 @leaf

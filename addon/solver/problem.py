@@ -70,7 +70,7 @@ class Point:
     energy: float
     stored_energy: float
     held_energy: float  # in the anchors
-    may_be_inverted: bool
+    is_inverted: bool  # an element is, that is not nearly empty
     outer: Floats | None  # the forces of the loads
     gradient: Floats  # all that is out of balance
     terms: Floats  # (materials, 3, n): see Elasticity.evaluate
@@ -95,7 +95,7 @@ class Point:
             self.untouched_energy + energy,
             self.stored_energy,
             self.held_energy,
-            self.may_be_inverted,
+            self.is_inverted,
             self.outer,
             gradient,
             self.terms,

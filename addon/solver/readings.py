@@ -11,12 +11,13 @@ from ..kernels.compiled import arithmetic, kernel, leaf
 from ..kernels.formulas import Block, Layout, formula
 from ..kernels.lanes import like, load, sum_of
 from ..kernels.packs import WIDTH, larger
+from ..kernels.pinned import Pinned
 from ..kernels.threads import SLICES, Team, share_of, together
 from ..materials.compiled_law import ENERGY, GRADIENT, CompiledLaw
 from ..materials.kinematics import SMALL_VOLUME, contracted, determinant, scaled, strains_of, trace, transposed
 from .forces import respond_in, with_tension
 from .memory import Memory
-from .packing import SHARES, Bench, Packs, deform, displace, stretch, tense
+from .packing import SHARES, Bench, Packed, Packs, deform, displace, stretch, tense
 
 # The block that holds what is read of a pack's elements.
 _READING = Layout()
@@ -48,16 +49,15 @@ def read_gradients(packs: Packs, bench: Bench, displacement: Floats, readings: F
 
 @arithmetic
 def read_stresses(
-    packs: Packs,
-    law: CompiledLaw,
+    packed: Pinned[Packed],
     memory: Memory,
-    bench: Bench,
     displacement: Floats,
     tensions: Floats,
     readings: Floats,
     team: Team,
 ) -> None:
     """Fill in all of the readings, given the tension around each node, (n,)."""
+    packs, law, bench, _ = packed.value
     together(tense, team, (packs, bench, displacement, tensions))
     together(_read_stresses, team, (packs, law, memory, bench, readings))
 
@@ -111,12 +111,14 @@ _note_small, _note_finite = formula(partial(_note_straining, True)), formula(par
 
 @arithmetic
 def straining(
-    packs: Packs, bench: Bench, small_strain: bool, ends: tuple[Floats, Floats], room: Floats, sums: Floats, team: Team
+    packed: Pinned[Packed], small_strain: bool, ends: tuple[Floats, Floats], sums: Floats, team: Team
 ) -> float:
     """The integral of the squared change of strain between two displacements, in m³.
 
-    room (k, 4) and sums (SLICES,) are scratch.
+    sums (SLICES,) is scratch.
     """
+    packs, _, bench, tally = packed.value
+    room = tally.sums
     together(displace, team, (packs, room, ends[0]))
     together(displace, team, (packs, bench.moves, ends[1]))
     together(_sum_straining, team, (packs, bench, small_strain, room, sums))

@@ -17,13 +17,13 @@ from ..geometry.vectors import cross, dot
 from ..kernels.compiled import arithmetic
 from ..materials.tensors import row_of
 from .body import Tangle
-from .contacts import copied, ends_of, joined, measure
+from .contacts import copied, ends_of, is_pressed_by_tool, joined, measure
 from .discretization import Discretization, columns_of
 from .group import Group
 from .newton import JOLTED
+from .packing import FULL_ENOUGH
 from .problem import Point, Problem, Report
 
-FULL_ENOUGH = 0.05  # a nearly empty element may be inside out, far from its tissue, and do no harm
 ITERATIONS = 20
 KNOTTED = 0.01  # elements
 CRUMPLED = 0.2  # of a piece's volume, inside out
@@ -32,17 +32,20 @@ AFTERWARDS = (3, 12, 30)  # steps after the last inverted element: tissue can be
 
 
 def is_tangled(group: Group, displacement: Floats) -> bool:
-    linear = all(part.law.small_strain for part in group.newton.materials)
-    return not linear and bool(_inverted(group, displacement).any())
+    return not _is_linear(group) and bool(_inverted(group, displacement).any())
+
+
+def _is_linear(group: Group) -> bool:
+    return all(part.law.small_strain for part in group.newton.materials)
 
 
 def is_worth_untangling(group: Group, problem: Problem, point: Point) -> bool:
     """Called once a step. Tissue that is kept crushed is not tried again and again."""
-    if point.may_be_inverted and is_tangled(group, point.displacement):
+    if point.is_inverted and not _is_linear(group):
         group.tangle = replace(group.tangle or Tangle(LATEST, 0.0, 0), since_inverted=0)
     elif group.tangle is None:
         return False
-    last, pressed = group.tangle, _is_pressed(point)
+    last, pressed = group.tangle, is_pressed_by_tool(point.contacts, point.displacement)
     held = tuple(float(np.abs(anchor.targets).max(initial=0)) for anchor in problem.loading.anchors)
     # A tangle that holds itself stores much the same energy when what crushed it lets go.
     same = 0.7 * last.energy < point.stored_energy < 1.4 * last.energy and (pressed or not last.pressed)
@@ -115,12 +118,6 @@ def _solve_patiently(
     found = newton.minimize(patient, newton.evaluate(patient, start, contacts), JOLTED)
     newton.forget()
     return found
-
-
-def _is_pressed(point: Point) -> bool:
-    """By a tool."""
-    measure(point.contacts, point.displacement)
-    return bool(point.contacts["push"][point.contacts["tool"] >= 0].any())
 
 
 def _without_knots(group: Group, contacts: Records, rigid: Floats) -> Records:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -9,18 +10,19 @@ import numpy as np
 
 from ..arrays import Floats, Records
 from ..kernels.lanes import rows_of_four
+from ..kernels.pinned import Pinned
 from ..kernels.pool import MOST_THREADS
 from ..kernels.threads import ALONE
-from .active_set import GRADIENT, Equations, Start, factorize, solve_rounds
+from .active_set import GRADIENT, Equations, Start, begin_solve, factorize, solve_rounds
 from .anchors import Anchor
-from .assembly import edge_sums_for
+from .assembly import assembly_into
 from .coarse import CoarseLevel
 from .contacts import NO_CONTACTS
 from .diagonal import sum_diagonal
 from .discretization import Discretization
 from .held import HeldLevel
 from .hints import NO_HINTS, Hints
-from .linear import pose, work_for
+from .linear import work_for
 from .links import linearize, link_record
 from .matrix import empty_matrix
 from .problem import Point
@@ -38,7 +40,7 @@ class System:
 
     def __init__(self, mesh: Discretization, materials: int, precision: Any) -> None:
         self.matrix, self.precision, self.team = empty_matrix(mesh, materials, precision), precision, ALONE
-        self.edge_sums = edge_sums_for(mesh, precision)
+        self.assembly = assembly_into(self.matrix, mesh)
         self.hints: Hints | None = None  # that the next solve tries first
         self._work = work_for(len(mesh.nodes), materials, precision)
         self._diagonal, self._sound = rows_of_four((2, len(mesh.nodes), 3), np.float64), np.empty(MOST_THREADS)
@@ -47,6 +49,7 @@ class System:
         self._links, self._link_count = np.empty(0, link_record(precision)), 0
         self._contacts = NO_CONTACTS
         self._linked_at: Point | None = None
+        self._pinned: Pinned[Equations] | None = None
         self._posed: tuple[Floats, float, float] | None = None  # a gradient, with what `pose` found for it
 
     def prepare(self, point: Point, coarse: CoarseLevel, held: HeldLevel, anchors: Sequence[Anchor]) -> bool:
@@ -68,7 +71,7 @@ class System:
     def error(self, gradient: Floats) -> float:
         """About twice the energy that a solve would release."""
         if self._posed is None or self._posed[0] is not gradient:
-            self._posed = (gradient, *pose(self._work, self._coarse.factored, gradient, self.team))
+            self._posed = (gradient, *begin_solve(self._equations(), gradient, self.team))
         return self._posed[1]
 
     def solve(self, gradient: Floats, target: float, limit: int) -> Solution:
@@ -99,10 +102,13 @@ class System:
         )
         return Solution(step, iterations, error, regripped)
 
-    def _equations(self) -> Equations:
+    def _equations(self) -> Pinned[Equations]:
         self._coarse.admit(self._contacts)
         coarse = self._coarse.factored, self._coarse.projection
-        return Equations(self.matrix, self._work, self._diagonal, self._sound, *coarse, self._links, self._vectors)
+        members = self.matrix, self._work, self._diagonal, self._sound, *coarse, self._links, self._vectors
+        if self._pinned is None or not all(map(operator.is_, members, self._pinned.value)):
+            self._pinned = Pinned(Equations(*members))
+        return self._pinned
 
     def _link_at(self, point: Point) -> bool:
         """Linearize the contacts. False if the links are as they were."""

@@ -8,7 +8,7 @@ import pytest
 import organcut as oc
 from organcut.kernels.threads import ALONE
 from organcut.materials.compiled_law import is_compiled
-from organcut.solver.assembly import edge_sums_for
+from organcut.solver.assembly import assembly_into
 from organcut.solver.history import recall
 from organcut.solver.linear import DIRECTION, PRODUCT, multiply, work_for
 from organcut.solver.links import link_record
@@ -49,7 +49,7 @@ def assert_derivatives(organ, at, step, precision=np.float64):
     matrix = cleared(organ.body.newton.mesh, len(parts), precision)
     for index, part in enumerate(parts):
         part.evaluate(at, here, terms)
-        part.assemble(matrix, edge_sums_for(organ.body.newton.mesh, precision), index, at, terms, caution=0.0)
+        part.assemble(assembly_into(matrix, organ.body.newton.mesh), index, at, terms, caution=0.0)
     product = times(matrix, step)
     assert rise / 2 == pytest.approx((here * step).sum(), rel=1e-5, abs=1e-16)
     assert product == pytest.approx((ahead - behind).ravel() / 2, abs=float(1e-5 * np.abs(product).max()))
@@ -79,7 +79,7 @@ def test_a_compiled_law_agrees_with_its_own_numpy(name, distortion):
         (at, step), (part,) = distorted(organ, distortion), organ.body.newton.materials
         forces, terms, matrix = np.zeros_like(at), np.zeros((3, len(at))), cleared(organ.body.newton.mesh, 1)
         energy, _ = part.evaluate(at, forces, terms)
-        part.assemble(matrix, edge_sums_for(organ.body.newton.mesh, np.float64), 0, at, terms, caution=0.1)
+        part.assemble(assembly_into(matrix, organ.body.newton.mesh), 0, at, terms, caution=0.1)
         answers.append((energy, forces, terms, times(matrix, step), part.examine(at)[1]))
     assert is_compiled(LAWS[name])
     assert not is_compiled(law)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
@@ -90,7 +91,7 @@ class LinkedTool(ABC):
         self.tool = None
 
     def note_force(self) -> None:
-        self.greatest_force = max(self.greatest_force, float(np.linalg.norm(self.force)))
+        self.greatest_force = max(self.greatest_force, math.hypot(*self.force.tolist()))
 
 
 def solid_placement(obj: Object, scene: Scene) -> Placement:
@@ -103,4 +104,4 @@ def solid_placement(obj: Object, scene: Scene) -> Placement:
 def ball_pose(obj: Object, scene: Scene) -> Floats:
     """The centre and then the radius, (4,). An unevenly scaled ball acts as a round one of its volume."""
     placement = solid_placement(obj, scene)
-    return np.append(placement.origin, obj.organcut.tip_radius * np.cbrt(abs(placement.determinant)))
+    return np.array([*placement.origin.tolist(), obj.organcut.tip_radius * math.cbrt(abs(placement.determinant))])

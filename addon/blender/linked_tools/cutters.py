@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from bpy.types import Object, Scene
 
@@ -24,11 +26,11 @@ class LinkedScalpel(LinkedTool):
 
     def pose_of(self, obj: Object, scene: Scene) -> Floats:
         placement, settings = Placement(obj, scene), obj.organcut
-        point, heel = placement.to_world(np.array([[0, 0, 0], [0, 0, settings.blade_length]]))
-        if np.array_equal(point, heel):
+        across, aside, along = placement.linear.T
+        point, heel = placement.origin, placement.origin + settings.blade_length * along
+        if point.tolist() == heel.tolist():
             raise OrganCutError(f'The blade of "{obj.name}" has no length. Give it a Z scale other than zero.')
-        across, aside, _ = placement.linear.T
-        return np.stack([point, heel, -settings.blade_width * across, settings.blade_thickness * aside])
+        return np.array([point, heel, -settings.blade_width * across, settings.blade_thickness * aside])
 
     def switch(self, reading: ToolReading, pose: Floats) -> None:
         self.tool = (self.tool or Scalpel(pose[:2], back=pose[2])) if reading.is_on else None
@@ -38,7 +40,7 @@ class LinkedScalpel(LinkedTool):
 
     def move(self, pose: Floats) -> None:
         if self.tool is not None:
-            self.tool.edge, self.tool.back, self.tool.thickness = pose[:2], pose[2], np.linalg.norm(pose[3])
+            self.tool.edge, self.tool.back, self.tool.thickness = pose[:2], pose[2], math.hypot(*pose[3].tolist())
 
 
 class LinkedCautery(LinkedTool):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import bpy
 import numpy as np
 from bpy.types import Object, Scene
@@ -24,12 +26,12 @@ class LinkedFloor(LinkedTool):
 
     def pose_of(self, obj: Object, scene: Scene) -> Floats:
         placement = Placement(obj, scene)
-        x, y, z = placement.linear.T
-        (a, b, c), (d, e, f) = x.tolist(), y.tolist()
-        normal = np.array([b * f - c * e, c * d - a * f, a * e - b * d])  # `np.cross` takes ten times as long
-        if not normal.any():
+        (a, d, g), (b, e, h), (c, f, i) = placement.linear.tolist()
+        x, y, z = b * f - c * e, c * d - a * f, a * e - b * d  # `np.cross` takes ten times as long
+        length = math.copysign(math.hypot(x, y, z), -1 if x * g + y * h + z * i < 0 else 1)
+        if length == 0:
             raise OrganCutError(f'"{obj.name}" is scaled to a line. Give its X and Y a scale other than zero.')
-        return np.stack([placement.origin, normal / np.linalg.norm(normal) * (-1 if normal @ z < 0 else 1)])
+        return np.array([placement.origin.tolist(), (x / length, y / length, z / length)])
 
     def switch(self, reading: ToolReading, pose: Floats) -> None:
         self.tool = (self.tool or Floor(_height(pose), normal=pose[1])) if reading.is_on else None
@@ -90,4 +92,4 @@ class LinkedObstacle(LinkedTool):
 
 
 def _height(pose: Floats) -> float:
-    return float(pose[0] @ pose[1] / np.linalg.norm(pose[1]))
+    return float(pose[0] @ pose[1]) / math.hypot(*pose[1].tolist())

@@ -79,4 +79,4 @@ def _jaws_pose(obj: Object, scene: Scene, sizes: tuple[float, float, float]) -> 
     placement = solid_placement(obj, scene)
     # The two halves are mirror images across X, so a mirrored instrument is a turned one.
     linear = placement.linear * (np.sign(placement.determinant), 1, 1)
-    return np.vstack([rotation_in(linear), placement.origin, np.linalg.norm(linear, axis=0) * sizes])
+    return np.array([*rotation_in(linear), placement.origin, np.sqrt((linear * linear).sum(axis=0)) * sizes])

@@ -183,7 +183,7 @@ class LinkedConditions:
     def _carried(self, link: _Link, linear: Floats, origin: Floats) -> Floats:
         """The pose in which a map from the object's coordinates to the world leaves a hold. It is not scaled."""
         turn = rotation_in(linear @ self._rest.inverse)
-        return np.vstack([turn, linear @ link.centre + origin - self._rest.to_world(link.centre)])
+        return np.array([*turn, linear @ link.centre + origin - self._rest.to_world(link.centre)])
 
 
 def _form_of(condition: PropertyGroup) -> _Form:
