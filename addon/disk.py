@@ -32,7 +32,7 @@ def reading(path: Path) -> Iterator[None]:
     except QuestionError as error:
         raise QuestionError(error.question, error.option, error.choices, f"Can't read {path}. ") from None
     except OrganCutError as error:
-        raise OrganCutError(f"Can't read {path}. {error}") from None
+        raise type(error)(f"Can't read {path}. {error}") from None
     except MemoryError:
         raise OrganCutError(f"Can't read {path}. It needs more memory than is free. Decimate it first.") from None
 

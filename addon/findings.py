@@ -18,6 +18,7 @@ REMEDIES = {
     "REMOVE_BITS": ("Remove Bits", "Delete the loose bits from a copy"),
     "KEEP_LARGEST": ("Keep the Largest", "Delete all but the largest part from a copy"),
     "MORE_ELEMENTS": ("Use More Elements", "Raise the count of elements until they fit the walls, up to 100,000"),
+    "REMOVE_REPEATS": ("Remove Repeats", "Delete from a copy the faces that stand twice, or that bound no tissue"),
 }
 _SLIPS = {1e-6: "micrometres", 1e-3: "millimetres", 1e-2: "centimetres", 1e2: "", 1e3: ""}
 

@@ -8,8 +8,24 @@ import unicodedata
 LENGTHS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254}
 FORCES = {"N": 1.0, "mN": 1e-3, "uN": 1e-6, "kN": 1e3, "gf": 9.80665e-3, "kgf": 9.80665, "lbf": 4.4482216152605}
 STRESSES = {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "N/mm2": 1e6, "N/m2": 1.0, "psi": 6894.757293168}
-RATIOS = {"1": 1.0, "%": 0.01}
-_SPELLINGS = {"-": "1", "mm/mm": "1", "m/m": "1", "in/in": "1", "percent": "%", "pct": "%"}
+STRESSES |= {"N/cm2": 1e4, "mmHg": 133.322387415}
+RATIOS = {"1": 1.0, "%": 0.01, "permille": 1e-3, "microstrain": 1e-6}
+_SPELLINGS = {
+    spelling: unit
+    for unit, spellings in {
+        "1": "- mm/mm m/m cm/cm in/in unitless dimensionless",
+        "%": "percent pct percentage prozent pourcent porcentaje",
+        "permille": "‰ mm/m promille",
+        "microstrain": "uε ue um/m ustrain",
+        "kPa": "kn/m2 mn/mm2",
+        "N": "newton newtons",
+        "in": "inch inches",
+    }.items()
+    for spelling in spellings.split()
+}
+_SPELLINGS |= {unit.lower(): unit for units in (LENGTHS, FORCES, STRESSES, RATIOS) for unit in units}
+_ANYWHERE = re.compile(r"%|‰|(?<![^\W_])(per ?cent(age)?|pct|prozent|pourcent|porcentaje)(?![^\W_])", re.I)
+_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 
 
 def words_of(heading: str) -> list[str]:
@@ -20,12 +36,41 @@ def words_of(heading: str) -> list[str]:
 
 
 def unit_in(heading: str, units: dict[str, float]) -> str | None:
-    """The one of `units` that stands in brackets or at the end, in any letter case. None if there is none."""
-    text = unicodedata.normalize("NFKC", heading).replace("μ", "u").replace("^", "").replace("%", " %").strip()
-    last = re.split(r"[\s_,]+", text)[-1]
-    for option in (*reversed(re.findall(r"[(\[]([^)\]]*)[)\]]", text)), last, last.partition("/")[2]):
-        option = option.replace(" ", "").lower()
-        for unit in units:
-            if unit.lower() == _SPELLINGS.get(option, option):
-                return unit
-    return None
+    """The last of `units` that the heading states. None if there is none."""
+    stated = [_unit(heading.strip())] if is_unit(heading) else split_heading(heading)[1]
+    return next((unit for unit in reversed(stated) if unit in units), None)
+
+
+def is_unit(text: str) -> bool:
+    return _unit(text) is not None
+
+
+def split_heading(heading: str) -> tuple[str, list[str]]:
+    """The heading without its units, and those. They stand in brackets or at the end; per cent may stand anywhere."""
+    units: list[str] = []
+    is_shouted = heading.isupper()
+
+    def taken(text: str, otherwise: str) -> str:
+        unit = _unit(text.lower() if is_shouted else text)
+        units.extend([unit] if unit else [])
+        return " " if unit else otherwise
+
+    text = _BRACKETS.sub(lambda match: taken(match[1], f" {match[1]} "), unicodedata.normalize("NFKC", heading))
+    text = _ANYWHERE.sub(lambda match: taken(match[0], match[0]), text).strip()
+    *words, last = re.split(r"[\s_,]+", text)
+    if last == "1" or (last.lower() == "in" and units):  # as in "Strain 1" and "Strain in %"
+        return text, units
+    name, _, below = last.partition("/")
+    last = taken(last, last)
+    if below and last.strip():  # as in "Force/N"
+        last = name + taken(below, f"/{below}")
+    rest = " ".join([*words, last]).strip()
+    if units and re.search(r"\s/$", rest):
+        rest = rest[:-1]
+    return rest + " strain" * (units[-1:] == ["microstrain"]), units
+
+
+def _unit(text: str) -> str | None:
+    """In any letter case, unless a careful writer's milli or mega would then be taken for the other."""
+    plain = unicodedata.normalize("NFKC", text).replace("μ", "u").replace("^", "").replace(" ", "")
+    return None if plain in ("mPa", "MN", "Mm") else _SPELLINGS.get(plain.lower())

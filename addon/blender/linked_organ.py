@@ -105,7 +105,7 @@ class LinkedOrgan:
         self.size = float(np.ptp(recipe.surface.vertices, axis=0).max())  # its longest side at rest, in m
         self.has_moved = False
         self._law: tuple[object, Law] = None, recipe.material  # the values of the settings, and the law of those
-        self._edges: tuple[tuple[int, ...], Indices] = ((), np.empty((0, 2), int))
+        self._edges: tuple[tuple[int, ...], Indices] = ((), np.empty((0, 2), np.int64))
         self.adopt(recipe)
 
     @property

@@ -19,7 +19,7 @@ def add_to(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> 
         epilog="example: organcut check kidney.glb",
     )
     parser.set_defaults(run=run)
-    parser.add_argument("file", metavar="FILE", help="OBJ, STL, PLY, OFF, glTF, GLB or VRML")
+    parser.add_argument("file", metavar="FILE", help="OBJ, STL, PLY, OFF, glTF, GLB, VRML or VTK; or a volume mesh")
     parser.add_argument("--unit", type=str.lower, choices=METRES, help="of FILE (default: a guess from its size)")
     parser.add_argument("--elements", type=int, default=10_000, metavar="COUNT", help="(default: %(default)s)")
 
@@ -27,10 +27,15 @@ def add_to(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> 
 def run(options: argparse.Namespace) -> None:
     import numpy as np
 
-    from ..files.surfaces import read_surface
+    from ..disk import as_path
+    from ..files.meshes import read_mesh
+    from ..geometry.volume import VolumeMesh
     from ..studies.checkup import Checkup
 
-    surface = read_surface(options.file)
+    found = read_mesh(as_path(options.file))
+    surface = found.surface if isinstance(found, VolumeMesh) else found
+    if isinstance(found, VolumeMesh):
+        print(f"A volume mesh of {len(found.tetrahedra):,} tetrahedra. Its outside is checked.", *found.notes, sep="\n")
     length = float(np.ptp(surface.vertices, axis=0).max())
     unit = options.unit or likely_unit(length)
     say("Checking. The first run after installing also compiles, which takes up to a minute.")

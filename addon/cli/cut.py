@@ -48,12 +48,12 @@ def run(options: argparse.Namespace) -> None:
         raise OrganCutError(f"--stretch is {options.stretch:g}. Give a share of the length, from 0 to {MOST_STRETCH}.")
 
     from ..disk import as_path
-    from ..files import volumes
-    from ..files.surfaces import read_surface
+    from ..files.meshes import read_mesh
+    from ..geometry.volume import VolumeMesh
 
     source = as_path(options.file)
-    mesh = volumes.read_volume(source, options.unit) if source.suffix.lower() in volumes.READERS else None
-    surface = mesh.surface if mesh else read_surface(source, options.unit)
+    found = read_mesh(source, options.unit)
+    mesh, surface = (found, found.surface) if isinstance(found, VolumeMesh) else (None, found)
     for note in mesh.notes if mesh else ():
         say(f"organcut: note: {note}")
     _warn_of_size(source, float((surface.vertices.max(axis=0) - surface.vertices.min(axis=0)).max()), options.unit)

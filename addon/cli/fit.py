@@ -27,7 +27,14 @@ LAWS = {
     "yeoh": "Yeoh",
     "ogden": "Ogden",
 }
-_READING = ("x", "y", "x_is", "y_is", "x_unit", "y_unit", "compression")
+_READING = ("x", "y", "x_is", "y_is", "x_unit", "y_unit", "compression", "test", "start", "strains")
+
+
+class _Joined(argparse.Action):
+    """Several words as one text, so that they need no quotes."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        setattr(namespace, self.dest, " ".join(values))
 
 
 def add_to(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
@@ -35,12 +42,13 @@ def add_to(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> 
         "fit",
         help="find a material from a tension or compression test",
         description="Fit laws to a table of a uniaxial test, and print their parameters with 95 % confidence "
-        "intervals, the best law first. DIR/NAME_fit.png is the plot, and DIR/NAME_fit.toml the best law as a preset.",
+        "intervals, the best law first. DIR/NAME_fit.png is the plot, and DIR/NAME_fit.toml the best law as a preset. "
+        "A law that is unstable ranks below all that are not.",
         epilog="example: organcut fit pull.csv --law ogden --length 40 --area 25",
     )
     parser.set_defaults(run=run)
     add = parser.add_argument
-    add("file", metavar="FILE", help="a CSV or text table")
+    add("file", metavar="FILE", help="a CSV or text table, or a workbook (.xlsx)")
     add("--law", type=_law, action="append", help=f"{', '.join(LAWS)}; repeat it to compare (default: the last four)")
     add("--terms", type=int, choices=(1, 2, 3), default=1, help="of Ogden's law (default: 1)")
     add("--bulk", type=float, metavar="PA", help="the bulk modulus, if known (default: incompressible)")
@@ -61,6 +69,10 @@ def add_to(subcommands: argparse._SubParsersAction[argparse.ArgumentParser]) -> 
     add("--area", type=float, metavar="MM2", help="of its cross-section at rest, in mm²")
     add("--compression", action=argparse.BooleanOptionalAction, help="whether positive numbers mean shortening")
     add("--decimal", type=str.lower, choices=("point", "comma"), help="the decimal mark")
+    add("--sheet", metavar="NAME", help="of a workbook: its name, or its number from 1")
+    add("--test", type=str.lower, choices=("uniaxial",), help="if the table's words speak of another test")
+    add("--start", type=str.lower, choices=("first-row", "zero"), help="where the sample is at rest")
+    add("--strains", nargs="+", action=_Joined, metavar="RANGE", help="the part to fit, such as 0 to 0.4; or all")
     group = parser.add_argument_group("Young's modulus and the Poisson ratio of a whole sample, by finite elements")
     add = group.add_mutually_exclusive_group().add_argument
     add("--block", type=float, nargs=3, metavar=("X", "Y", "Z"), help="a block in mm, clamped and pulled along x")
@@ -92,7 +104,13 @@ def run(options: argparse.Namespace) -> None:
         for fit in fits:
             print(_indented(f"{fit}" + f"\nAkaike's criterion: {fit.score - best.score:+.1f}" * (len(fits) > 1)))
         best.plot(plot, fits[1:])
-    write_preset(preset, best.material, source.stem, density, f"Fitted to {source.name}: {best.error_text}.")
+    origin = f"Fitted to {source.name}: {best.error_text}."
+    if not getattr(best, "stable", True):
+        if len(set(options.law or ())) != 1:
+            print(f"Wrote: {plot}")
+            raise OrganCutError("None of these laws is stable, so no preset is written. Choose others, or only one.")
+        origin += " It is unstable at some stretches."
+    write_preset(preset, best.material, source.stem, density, origin)
     print(f"Wrote: {plot}\nWrote: {preset}, with {best.name}")
 
 
@@ -107,7 +125,8 @@ def _fit_curve(options: argparse.Namespace, source: Path, fixed: dict[str, float
         name: None if (value := getattr(options, name)) is None else scale * positive(value, f"--{name}", unit)
         for name, scale, unit in (("length", 1e-3, "mm"), ("area", 1e-6, "mm²"))
     }
-    curve = read_curve(source, decimal=options.decimal, **{name: getattr(options, name) for name in _READING} | sizes)
+    answers = {name: getattr(options, name) for name in (*_READING, "decimal", "sheet")}
+    curve = read_curve(source, **answers, **sizes)
     print(*curve.notes, sep="\n")
     say("Fitting. The first run after installing also compiles, which takes up to a minute.")
     laws: Any = dict.fromkeys(options.law or USUAL_LAWS)
@@ -129,7 +148,7 @@ def _fit_sample(options: argparse.Namespace, source: Path, fixed: dict[str, floa
         markers = {name: [float(value) / 1e3 for value in place] for name, *place in options.marker}
     except ValueError:
         raise OrganCutError("A marker's place is not three numbers. Give one such as --marker top 50 40 17.") from None
-    table = read_table(source, options.decimal)
+    table = read_table(source, options.decimal, options.sheet)
     say("Fitting, by one solve after another. The first run after installing also compiles, for a few minutes.")
     if options.model:
         return fit_sample(read_febio(options.model, options.units), table, markers, fixed)

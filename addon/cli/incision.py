@@ -55,7 +55,7 @@ def plan_stroke(
 
 def _axes_of(covariance: Floats) -> Floats:
     # A cube or a circle has no longest direction. The nudge gives it the file's axes in place of random ones.
-    nudge = 1e-6 * np.trace(covariance) * np.diag(np.arange(len(covariance), 0, -1))
+    nudge = 1e-6 * np.trace(covariance) * np.diag(np.arange(len(covariance), 0, -1, dtype=np.int64))
     axes = np.linalg.eigh(covariance + nudge)[1].T[::-1]
     return axes * np.sign(np.take_along_axis(axes, np.abs(axes).argmax(axis=1)[:, None], axis=1))
 

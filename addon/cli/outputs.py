@@ -50,9 +50,9 @@ class Outputs:
         self.written.append(VtuSeries(self.path(".pvd"), simulation, self._unit).path)
 
     def write_surface(self, simulation: Simulation) -> None:
-        from ..files.surfaces import write_surface
+        from ..files.surfaces import up_in, write_surface
 
-        write_surface(self.surface_path, simulation.organs[0].surface, self._unit)
+        write_surface(self.surface_path, simulation.organs[0].surface, self._unit, up_in(self._source))
 
     def write_the_rest(self, simulation: Simulation) -> None:
         """And print what was found and written."""

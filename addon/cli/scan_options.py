@@ -23,6 +23,7 @@ def add_to(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--no-align", action="store_true", help="take the scan where it lies")
     group.add_argument("--columns", type=int, nargs="+", metavar="N", help="of x, y and z in a table, counted from 1")
     group.add_argument("--decimal", type=str.lower, choices=("point", "comma"), help="the decimal mark of a table")
+    group.add_argument("--sheet", metavar="NAME", help="of a workbook: its name, or its number from 1")
     for name, meaning in (
         ("--at", "a point in the plane of the profile, in mm"),
         ("--across", "the direction that the profile runs in"),
@@ -36,7 +37,7 @@ def read(options: argparse.Namespace, unit: str) -> Floats:
 
     if not 0 < options.tolerance < float("inf"):
         raise OrganCutError(f"--tolerance is {options.tolerance:g}. Give a distance in mm, above 0.")
-    return read_scan(options.scan, options.scan_unit or unit, options.columns, options.decimal)
+    return read_scan(options.scan, options.scan_unit or unit, options.columns, options.decimal, options.sheet)
 
 
 def compare(

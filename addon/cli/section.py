@@ -57,7 +57,7 @@ def _outline(triangles: Floats, x: float) -> tuple[Floats, Floats]:
 
 def _winding(starts: Floats, ends: Floats) -> Indices:
     """The outline's winding number at each whole pair of coordinates, summed along rows from its crossings."""
-    rows = np.arange(RESOLUTION)
+    rows = np.arange(RESOLUTION, dtype=np.int64)
     sense = (ends[:, :1] > rows).astype(np.int8) - (starts[:, :1] > rows)
     segment, row = np.nonzero(sense)
     a, b = starts[segment], ends[segment]

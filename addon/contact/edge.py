@@ -60,7 +60,7 @@ def stations(edge: Floats, points: Floats, spacing: float) -> tuple[Indices, Flo
     """The middles of equal stretches of an edge (2, 3) that lie abreast of some points: numbers, and shares (k, 1)."""
     count = _station_count(float(np.linalg.norm(edge[1] - edge[0])), spacing)
     along = from_segment(points, edge)[0] * count
-    numbers = np.arange(max(0, int(along.min()) - 2), min(count, int(along.max()) + 3))
+    numbers = np.arange(max(0, int(along.min()) - 2), min(count, int(along.max()) + 3), dtype=np.int64)
     return numbers, (numbers[:, None] + 0.5) / count
 
 
@@ -162,8 +162,8 @@ class Edge(Tie):
     ) -> tuple[Flags, Indices, Floats, Floats]:
         """Which stations have uncut tissue on their way; and for those its element, rest position and distance."""
         step, count = max(AHEAD * visit.size, ways.max(initial=0) / MOST_LOOKS), len(firsts)
-        elements, rest, gaps = np.full(count, -1), np.zeros((count, 3)), np.zeros(count)
-        for distances in (np.zeros(1), step * np.arange(1, ways.max(initial=0) / step + 1)):
+        elements, rest, gaps = np.full(count, -1, np.int64), np.zeros((count, 3)), np.zeros(count)
+        for distances in (np.zeros(1), step * np.arange(1, ways.max(initial=0) / step + 1, dtype=np.float64)):
             open_ = np.flatnonzero((elements < 0) & courses.any(axis=1))
             if len(open_) == 0 or len(distances) == 0:
                 break
@@ -174,7 +174,7 @@ class Edge(Tie):
                 inside[_in_wound(tissue.facets, tissue.quads, tissue.base, places[inside], IN_WOUND * visit.size)]
             ] = -1
             first = (owners.reshape(len(open_), -1) >= 0).argmax(axis=1)
-            chosen = np.arange(len(open_)) * len(distances) + first
+            chosen = np.arange(len(open_), dtype=np.int64) * len(distances) + first
             elements[open_], rest[open_], gaps[open_] = owners[chosen], places[chosen], distances[first]
         return elements >= 0, elements, rest, gaps
 

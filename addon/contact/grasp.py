@@ -80,7 +80,7 @@ class Grasp(Tie):
             return
         gaps = np.linalg.norm(rind.rest[near] - self._rest[:, None], axis=2)
         best = (gaps + 0.1 * np.linalg.norm(self._middles_of(near) - self._middles[:, None], axis=2)).argmin(axis=1)
-        gaps = gaps[np.arange(len(best)), best]
+        gaps = gaps[np.arange(len(best), dtype=np.int64), best]
         kept = gaps < LOST * size
         self._revision, self._samples, moved = rind.revision, near[best[kept]], gaps[kept] > 1e-6 * size
         self._rest, self._middles, self._local = rind.rest[self._samples], self._middles[kept], self._local[kept]

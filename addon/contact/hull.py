@@ -9,8 +9,9 @@ import numpy as np
 from ..arrays import Floats, Indices
 from ..errors import OrganCutError
 from ..geometry.morton import morton_codes
-from ..geometry.solid import edges_of, solid_of
+from ..geometry.solid import solid_of
 from ..geometry.surface import Surface
+from ..geometry.topology import edges_of
 from .figure import Figure
 
 BENT = math.cos(math.radians(5))  # faces that meet at a greater angle make an edge that can press into tissue
@@ -49,8 +50,10 @@ class Hull:
         spacing = max(spacing, lengths.sum() / (50 * MOST_POINTS))
         while True:
             counts = np.ceil(lengths / spacing).astype(np.int64) + 1
-            edges = np.repeat(np.arange(len(counts)), counts)
-            shares = (np.arange(len(edges)) - np.repeat(np.cumsum(counts) - counts, counts)) / (counts - 1)[edges]
+            edges = np.repeat(np.arange(len(counts), dtype=np.int64), counts)
+            shares = (
+                np.arange(len(edges), dtype=np.int64) - np.repeat(np.cumsum(counts, dtype=np.int64) - counts, counts)
+            ) / (counts - 1)[edges]
             ends_first = np.argsort(shares % 1 != 0, kind="stable")
             edges, shares = edges[ends_first], shares[ends_first, None]
             cells = np.floor((tails[edges] + shares * (heads - tails)[edges]) / spacing)

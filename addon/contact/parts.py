@@ -88,7 +88,7 @@ def touches(a: Pinned[Figure], b: Pinned[Figure], pair: Pair, visit: Visit) -> R
 @cache
 def _point_quads(count: int) -> Indices:
     """For a figure whose every vertex is a quadrilateral."""
-    return np.repeat(np.arange(count), 4).reshape(-1, 4)
+    return np.repeat(np.arange(count, dtype=np.int64), 4).reshape(-1, 4)
 
 
 class Plane(Part):

@@ -47,7 +47,7 @@ class Memory(NamedTuple):
     table: Indices  # hashes each key to its place; its length is a power of two
 
 
-NO_MEMORY = Memory(np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros((0, 3)), np.full(1, -1))
+NO_MEMORY = Memory(np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros((0, 3)), np.full(1, -1, np.int64))
 
 
 def memory_of(contacts: Records) -> Memory:

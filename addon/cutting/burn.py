@@ -65,7 +65,7 @@ def _facets(path: Floats) -> Floats:
     first /= np.linalg.norm(first)
     rings = [(0.0, AROUND), *RINGS, *((-latitude, sides) for latitude, sides in RINGS)]
     latitudes = np.concatenate([np.full(sides, latitude) for latitude, sides in rings])[:, None]
-    angles = np.concatenate([np.arange(sides) * math.tau / sides for _, sides in rings])[:, None]
+    angles = np.concatenate([np.arange(sides, dtype=np.int64) * math.tau / sides for _, sides in rings])[:, None]
     return (
         np.cos(latitudes) * (np.cos(angles) * first + np.sin(angles) * np.cross(along, first))
         + np.sin(latitudes) * along

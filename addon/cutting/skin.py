@@ -70,7 +70,9 @@ class Skin:
     def face_source(self) -> Indices:
         """(m,) the artist's face, or -1 on a wound."""
         changes = self.changes
-        return np.concatenate([np.flatnonzero(changes.untouched), changes.sources, np.full(len(changes.shells), -1)])
+        return np.concatenate(
+            [np.flatnonzero(changes.untouched), changes.sources, np.full(len(changes.shells), -1, np.int64)]
+        )
 
     def placed(self, elements: Indices, displacement: Floats, team: Team) -> Floats:
         """The vertices (n, 3), for the lattice's elements and a displacement of its nodes."""

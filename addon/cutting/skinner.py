@@ -58,7 +58,7 @@ class Skinner:
         changes, vertices, cells = self._cut(cells) if is_cut else (self._no_changes(), self.surface.vertices, cells)
         if lattice.burn_count:
             kept = lattice.tissue.cells["element"][cells] >= 0
-            numbers = np.where(kept, np.cumsum(kept) - 1, -1).astype(np.int32)
+            numbers = np.where(kept, np.cumsum(kept, dtype=np.int64) - 1, -1).astype(np.int32)
             changes = changes._replace(numbers=numbers[: len(self._numbers)], faces=numbers[changes.faces])
             vertices, cells = vertices[kept], cells[kept]
         skin = Skin(self.surface, self.solid.welded, changes, is_cut, vertices, *self._riders(vertices, cells))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import sys
 import time
 
 import pygame
@@ -11,6 +12,7 @@ from pygame._sdl2 import controller
 
 from .device import GRASP, NEXT_TOOL, Device, Reading
 from .mapping import MOVES, TURNS, Binding, Settings
+from .run_loop import main_run_loop
 from .vectors import UNTURNED, ZERO, Vector, length, plus, times, turned, vector
 
 SPEED, TURNING_SPEED = 0.08, math.pi / 2  # m/s and rad/s, at full deflection
@@ -81,12 +83,17 @@ class Joysticks:
     def __init__(self) -> None:
         # SDL delivers events only with a video driver, and by default only to the window that has the focus.
         os.environ.update(SDL_VIDEODRIVER="dummy", SDL_JOYSTICK_ALLOW_BACKGROUND_EVENTS="1", SDL_NO_SIGNAL_HANDLERS="1")
+        if sys.platform == "win32":  # Xbox pads report through window messages, which only this thread of SDL takes.
+            os.environ["SDL_JOYSTICK_THREAD"] = "1"
+        self._run_loop = main_run_loop() if sys.platform == "darwin" else None
         pygame.display.init()
         pygame.joystick.init()
         controller.init()
         self._open: dict[int, Joystick] = {}
 
     def devices(self) -> list[Device]:
+        if self._run_loop is not None:
+            self._run_loop()
         if any(event.type in (pygame.JOYDEVICEADDED, pygame.JOYDEVICEREMOVED) for event in pygame.event.get()):
             self._open = dict(filter(None, map(self._opened, range(pygame.joystick.get_count()))))
         return list(self._open.values())

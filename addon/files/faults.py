@@ -4,6 +4,10 @@ from ..errors import OrganCutError
 from ..limits import MAX_TRIANGLES
 
 
+class NoSolidsError(OrganCutError):
+    """A file that might have held solid elements holds a surface."""
+
+
 def cut_short(evidence: str) -> OrganCutError:
     return OrganCutError(f"It is truncated: {evidence}. Copy, download or export it again.")
 

@@ -46,7 +46,7 @@ class Polygons:
 
     @classmethod
     def joined(cls, parts: Sequence[Polygons]) -> Polygons:
-        offsets = np.cumsum([0, *(len(part.points) for part in parts)])
+        offsets = np.cumsum([0, *(len(part.points) for part in parts)], dtype=np.int64)
         uvs = [np.zeros((len(part.corners), 2)) if part.uv is None else part.uv for part in parts]
         nothing = np.empty(0, np.int64)
         return cls(
@@ -59,7 +59,7 @@ class Polygons:
     def welded(self) -> Polygons:
         """As `to_surface`, but with polygons kept whole wherever their corners stay apart."""
         corners = first_equal(self.points)[self.corners]
-        owners = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        owners = np.repeat(np.arange(len(self.sizes), dtype=np.int64), self.sizes)
         keys = np.sort(owners * len(self.points) + corners)
         pinched = np.zeros(len(self.sizes), bool)
         pinched[keys[1:][keys[1:] == keys[:-1]] // len(self.points)] = True
@@ -68,7 +68,7 @@ class Polygons:
         triangles = triangles[(corners[triangles] != np.roll(corners[triangles], 1, axis=1)).all(axis=1)]
         kept = np.concatenate([np.flatnonzero(~pinched[owners]), triangles.ravel()])
         used, corners = np.unique(corners[kept], return_inverse=True)
-        sizes = np.concatenate([self.sizes[~pinched], np.full(len(triangles), 3)])
+        sizes = np.concatenate([self.sizes[~pinched], np.full(len(triangles), 3, np.int64)])
         return Polygons(self.points[used], sizes, corners, None if self.uv is None else self.uv[kept])
 
     def to_surface(self, scale: float) -> Surface:
@@ -81,12 +81,12 @@ class Polygons:
         used = np.zeros(len(self.points), bool)
         used[faces[whole]] = True
         uv = None if self.uv is None else self.uv[triangles[whole]]
-        return Surface(self.points[used] * scale, (np.cumsum(used) - 1)[faces[whole]], uv)
+        return Surface(self.points[used] * scale, (np.cumsum(used, dtype=np.int64) - 1)[faces[whole]], uv)
 
     def open_edges(self) -> Indices:
         """The corners at which an edge starts that has an odd number of faces, once equal points are welded."""
-        ends = np.cumsum(self.sizes)
-        following = np.arange(1, ends[-1] + 1)
+        ends = np.cumsum(self.sizes, dtype=np.int64)
+        following = np.arange(1, ends[-1] + 1, dtype=np.int64)
         following[ends - 1] = ends - self.sizes
         tail = first_equal(self.points)[self.corners]
         head = tail[following]
@@ -114,13 +114,16 @@ def first_equal(rows: Floats) -> Indices:
     ranked = rows[order]
     new = np.concatenate([[True], (ranked[1:] != ranked[:-1]).any(axis=1)])
     first = np.empty(len(rows), np.int64)
-    first[order] = order[new][np.cumsum(new) - 1]
+    first[order] = order[new][np.cumsum(new, dtype=np.int64) - 1]
     return first
 
 
 def runs(starts: Indices, lengths: Indices, step: int = 1) -> Indices:
     """start, start + step, ... for each start, `length` long, one run after another."""
-    return np.repeat(starts - (np.cumsum(lengths) - lengths) * step, lengths) + np.arange(lengths.sum()) * step
+    return (
+        np.repeat(starts - (np.cumsum(lengths, dtype=np.int64) - lengths) * step, lengths)
+        + np.arange(lengths.sum(), dtype=np.int64) * step
+    )
 
 
 def whole_numbers(values: Floats) -> Indices:

@@ -18,25 +18,31 @@ from .signatures import check_signature
 from .surfaces import READERS
 from .text import Lines, plain_text
 
-TABLES = (".csv", ".tsv", ".txt", ".xyz", ".asc", ".pts", ".dat")
+TABLES = (".csv", ".tsv", ".txt", ".xyz", ".asc", ".pts", ".dat", ".xlsx", ".xlsm")
 
 
 def read_scan(
-    path: str | os.PathLike[str], unit: str = "m", columns: Sequence[int] | None = None, decimal: str | None = None
+    path: str | os.PathLike[str],
+    unit: str = "m",
+    columns: Sequence[int] | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
 ) -> Floats:
     """(n, 3) in m: the vertices of a mesh, a PLY or OBJ point cloud, or the rows of a table.
 
     Line profiles are a table with x, y and z for each point; one with two columns is a single profile in the plane
     y = 0. A unit in a heading goes before `unit`. `columns` chooses them by number, from 1. Gaps are left out.
+    `sheet` chooses that of a workbook.
     """
     file, scale = disk.as_path(path), metres_per(unit)
     with disk.reading(file):
         data, suffix = disk.read_bytes(file), file.suffix.lower()
         if suffix not in (*READERS, *TABLES):
             raise OrganCutError(f"Its suffix is not that of a scan. Give one of {', '.join([*TABLES, *READERS])}.")
-        check_signature(data, suffix)
+        if not suffix.startswith(".xls"):
+            check_signature(data, suffix)
         if suffix in TABLES:
-            points = _from_table(read_sheet(data, decimal), columns, scale)
+            points = _from_table(read_sheet(data, decimal, sheet), columns, scale)
         elif suffix == ".ply":
             points = read_ply_points(data) * scale
         elif suffix == ".obj":

@@ -14,6 +14,8 @@ _MESHES = {
     r"(st)?c?n?off\s*\d": (".off",),
     r"\s*solid.*\s+facet\s": (".stl",),
     r"(#.*\n|\n|(o|g|mtllib) .*\n)*v( +\S+){3,}\s*\nv ": (".obj",),
+    r"\s*# *vtk datafile|\s*(<\?xml[^>]*>\s*)?<vtkfile": (".vtk", ".vtu", ".vtp", ".pvtu", ".pvtp"),
+    r"\s*\$meshformat": (".msh",),
 }
 _OTHERS = {
     r"pk\x03\x04|\x1f\ufffd\x08": "It is a compressed archive. Unpack it, and give the mesh inside.",
@@ -32,5 +34,5 @@ def check_signature(data: bytes, suffix: str) -> None:
     for pattern, suffixes in _MESHES.items():
         if suffix not in suffixes and re.match(pattern, start):
             raise OrganCutError(
-                f"Its suffix is {suffix}, but its contents are those of a {' or '.join(suffixes)} file. Rename it."
+                f"Its suffix is {suffix}, but its contents are those of a {' or '.join(suffixes[:3])} file. Rename it."
             )

@@ -100,6 +100,6 @@ def _in_order_of_edges(points: Floats, block: Indices) -> Indices:
     ordered, middles = block.copy(), points[block[:, 4:]]
     for edge, ends in enumerate(TET_EDGES):
         gaps = np.linalg.norm(middles - points[block[:, ends]].mean(axis=1, keepdims=True), axis=2)
-        ordered[:, 4 + edge] = block[np.arange(len(block)), 4 + gaps.argmin(axis=1)]
+        ordered[:, 4 + edge] = block[np.arange(len(block), dtype=np.int64), 4 + gaps.argmin(axis=1)]
     clear = (np.sort(ordered, axis=1) == np.sort(block, axis=1)).all(axis=1)
     return np.where(clear[:, None], ordered, block)

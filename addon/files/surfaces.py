@@ -6,7 +6,10 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
+
 from .. import disk
+from ..arrays import Floats
 from ..errors import OrganCutError
 from ..geometry.surface import Surface
 from ..units import metres_per
@@ -20,6 +23,13 @@ from .formats.vrml import read_vrml
 from .polygons import Polygons
 from .signatures import check_signature
 
+
+def _read_vtk(data: bytes, folder: Path) -> Polygons:
+    from .formats.vtk import read_vtk_surface  # It brings SciPy and Numba, which the other formats do without.
+
+    return read_vtk_surface(data, folder)
+
+
 # A reader takes the file's bytes, and its folder for the files that it refers to.
 READERS: dict[str, Callable[[bytes, Path], Polygons]] = {
     ".obj": lambda data, _: read_obj(data),
@@ -29,7 +39,9 @@ READERS: dict[str, Callable[[bytes, Path], Polygons]] = {
     ".gltf": read_gltf,
     ".glb": read_gltf,
     **dict.fromkeys((".wrl", ".vrml", ".wrz"), lambda data, _: read_vrml(data)),
+    **dict.fromkeys((".vtk", ".vtp", ".vtu", ".pvtp", ".pvtu"), _read_vtk),
 }
+Y_UP = (".obj", ".gltf", ".glb", ".wrl", ".vrml", ".wrz")  # as Blender's own importers take them; the rest have Z up
 WRITERS: dict[str, Callable[[Surface], bytes]] = {
     ".obj": write_obj,
     ".stl": write_stl,
@@ -39,14 +51,16 @@ WRITERS: dict[str, Callable[[Surface], bytes]] = {
 }
 
 
-def read_surface(path: str | os.PathLike[str], unit: str = "m") -> Surface:
-    """All the objects of an OBJ, STL, PLY, OFF, glTF or VRML file as one surface, in metres, on the file's own axes.
+def read_surface(path: str | os.PathLike[str], unit: str = "m", up: str | None = None) -> Surface:
+    """All the objects of an OBJ, STL, PLY, OFF, glTF, VRML or VTK file as one surface, in metres.
 
     `unit` is the file's: "m", "cm" or "mm". Vertices at equal positions are welded.
+    It keeps the file's own axes, unless `up` is "z" or "y": then it is turned so that this axis points up.
     """
-    file, scale = disk.as_path(path), metres_per(unit)
+    file, scale, up = disk.as_path(path), metres_per(unit), _checked_up(up)
     with disk.reading(file):
-        return _polygons_in(file).to_surface(scale)
+        surface = _polygons_in(file).to_surface(scale)
+    return surface.moved_to(turned(surface.vertices, up_in(file), up or up_in(file)))
 
 
 def read_polygons(path: str | os.PathLike[str]) -> Polygons:
@@ -66,10 +80,11 @@ def _polygons_in(file: Path) -> Polygons:
     return READERS[suffix](data, file.parent)
 
 
-def write_surface(path: str | os.PathLike[str], surface: Surface, unit: str = "m") -> None:
+def write_surface(path: str | os.PathLike[str], surface: Surface, unit: str = "m", up: str | None = None) -> None:
     """Write an OBJ, STL, PLY, glTF or GLB file in `unit`, making its folder if need be.
 
     Nothing is welded, so the lips of a wound stay apart in every format but STL, which has no shared vertices.
+    If `up` says which of the surface's axes points up, "z" or "y", it is turned to stand upright in that format.
     """
     file, scale = disk.as_path(path), metres_per(unit)
     if not isinstance(surface, Surface):
@@ -77,5 +92,24 @@ def write_surface(path: str | os.PathLike[str], surface: Surface, unit: str = "m
     suffix = file.suffix.lower()
     if suffix not in WRITERS:
         raise OrganCutError(f"Can't write {file}. Give it one of the suffixes {', '.join(WRITERS)}.")
-    scaled = Surface(surface.vertices / scale, surface.faces, surface.uv, surface.cut_faces)
+    vertices = turned(surface.vertices, _checked_up(up) or up_in(file), up_in(file))
+    scaled = Surface(vertices / scale, surface.faces, surface.uv, surface.cut_faces)
     disk.write_bytes(file, WRITERS[suffix](scaled))
+
+
+def up_in(file: Path) -> str:
+    """The axis that points up in a file of this format."""
+    return "y" if file.suffix.lower() in Y_UP else "z"
+
+
+def turned(points: Floats, up: str, new_up: str) -> Floats:
+    """By a quarter turn about x."""
+    if up == new_up:
+        return points
+    return np.ascontiguousarray(points[:, [0, 2, 1]] * ((1, -1, 1) if new_up == "z" else (1, 1, -1)) + 0.0)
+
+
+def _checked_up(up: object) -> str | None:
+    if up is not None and str(up).strip().lower() not in ("y", "z"):
+        raise OrganCutError(f"{up!r} can't be the axis that points up. Give 'z', as in Blender, or 'y'.")
+    return None if up is None else str(up).strip().lower()

@@ -43,12 +43,14 @@ def _as_text(heading: object) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
 
 
-def read_table(path: str | os.PathLike[str], decimal: str | None = None) -> dict[str, Floats]:
-    """The columns of numbers in a CSV or text table, by their headings. An empty cell is NaN."""
+def read_table(
+    path: str | os.PathLike[str], decimal: str | None = None, sheet: str | int | None = None
+) -> dict[str, Floats]:
+    """The columns of numbers in a CSV or text table or a workbook's `sheet`, by their headings. A gap is NaN."""
     file = disk.as_path(path)
     with disk.reading(file):
-        sheet = read_sheet(disk.read_bytes(file), decimal)
-        headings = [re.sub(r"^'(?=\s*[-=+@])", "", sheet.headings[c]) or f"column {c + 1}" for c in sheet.numeric]
+        table = read_sheet(disk.read_bytes(file), decimal, sheet)
+        headings = [re.sub(r"^'(?=\s*[-=+@])", "", table.headings[c]) or f"column {c + 1}" for c in table.numeric]
         if len(set(headings)) < len(headings):
             raise OrganCutError("Two of its columns have the same heading. Rename or remove one.")
-        return {heading: sheet.numbers(column) for heading, column in zip(headings, sheet.numeric, strict=True)}
+        return {heading: table.numbers(column) for heading, column in zip(headings, table.numeric, strict=True)}

@@ -90,7 +90,7 @@ class Lines:
     @classmethod
     def of(cls, text: str) -> Lines:
         texts = np.array(list(map(str.strip, text.split("\n"))), dtype=object)
-        return cls(texts, np.arange(1, len(texts) + 1))[texts != ""]
+        return cls(texts, np.arange(1, len(texts) + 1, dtype=np.int64))[texts != ""]
 
     def __len__(self) -> int:
         return len(self.texts)
@@ -121,7 +121,7 @@ class Lines:
             values = np.array(" ".join(self.texts).split(), dtype=np.float64)
         except ValueError:
             raise self._first_unreadable(0, None) from None
-        return values, np.concatenate([[0], np.cumsum(self.word_counts())])
+        return values, np.concatenate([[0], np.cumsum(self.word_counts(), dtype=np.int64)])
 
     def fault(self, index: int | np.integer[Any], cause: str) -> OrganCutError:
         """An error that quotes one line."""

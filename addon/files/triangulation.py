@@ -9,14 +9,16 @@ from ..arrays import Flags, Floats, Indices
 
 def triangulate(positions: Floats, sizes: Indices) -> Indices:
     """(m, 3) indices into `positions`, which lists the corners of each polygon in turn. Order and facing are kept."""
-    first_corner = np.cumsum(sizes) - sizes
-    first_triangle = first_corner - 2 * np.arange(len(sizes))
+    first_corner = np.cumsum(sizes, dtype=np.int64) - sizes
+    first_triangle = first_corner - 2 * np.arange(len(sizes), dtype=np.int64)
     triangles = np.empty(((sizes - 2).sum(), 3), np.int64)
     for size in np.unique(sizes):
         chosen = sizes == size
         starts = first_corner[chosen, None]
-        local = _split(positions[starts + np.arange(size)]) if size > 3 else np.arange(3)
-        triangles[first_triangle[chosen, None] + np.arange(size - 2)] = starts[..., None] + local
+        local = (
+            _split(positions[starts + np.arange(size, dtype=np.int64)]) if size > 3 else np.arange(3, dtype=np.int64)
+        )
+        triangles[first_triangle[chosen, None] + np.arange(size - 2, dtype=np.int64)] = starts[..., None] + local
     return triangles
 
 
@@ -24,7 +26,10 @@ def _split(polygons: Floats) -> Indices:
     """(p, n, 3) positions to (p, n - 2, 3) corner numbers: a fan where the polygon is convex."""
     count, size, _ = polygons.shape
     flat = _flattened(polygons)
-    fan = np.stack([np.zeros(size - 2, np.int64), np.arange(1, size - 1), np.arange(2, size)], axis=1)
+    fan = np.stack(
+        [np.zeros(size - 2, np.int64), np.arange(1, size - 1, dtype=np.int64), np.arange(2, size, dtype=np.int64)],
+        axis=1,
+    )
     triangles = np.tile(fan, (count, 1, 1))
     concave = (_turn(np.roll(flat, 1, axis=1), flat, np.roll(flat, -1, axis=1)) <= 0).any(axis=1)
     triangles[concave] = _clip_ears(flat[concave])
@@ -37,7 +42,14 @@ def _flattened(polygons: Floats) -> Floats:
     centred /= np.maximum(np.abs(centred).max(axis=(1, 2), keepdims=True), np.finfo(float).tiny)
     normals = np.cross(centred, np.roll(centred, -1, axis=1)).sum(axis=1)
     axis = np.abs(normals).argmax(axis=1)[:, None]
-    kept = np.where(np.take_along_axis(normals, axis, axis=1) < 0, axis + np.array([2, 1]), axis + np.array([1, 2])) % 3
+    kept = (
+        np.where(
+            np.take_along_axis(normals, axis, axis=1) < 0,
+            axis + np.array([2, 1], np.int64),
+            axis + np.array([1, 2], np.int64),
+        )
+        % 3
+    )
     return np.take_along_axis(centred, kept[:, None], axis=2)
 
 
@@ -49,8 +61,8 @@ def _turn(a: Floats, b: Floats, c: Floats) -> Floats:
 def _clip_ears(flat: Floats) -> Indices:
     """Each polygon has a cursor that walks round what is left of it, cutting off a corner wherever it can."""
     count, size, _ = flat.shape
-    before = np.tile(np.roll(np.arange(size), 1), (count, 1))
-    after = np.tile(np.roll(np.arange(size), -1), (count, 1))
+    before = np.tile(np.roll(np.arange(size, dtype=np.int64), 1), (count, 1))
+    after = np.tile(np.roll(np.arange(size, dtype=np.int64), -1), (count, 1))
     cursor, made, misses = np.zeros((3, count), np.int64)
     triangles = np.empty((count, size - 2, 3), np.int64)
     while len(rows := np.flatnonzero(made < size - 2)):
@@ -72,7 +84,7 @@ def _clip_ears(flat: Floats) -> Indices:
 
 def _is_ear(flat: Floats, corners: Indices) -> Flags:
     """Whether each triangle turns left and covers no other corner of its polygon."""
-    a, b, c = (flat[np.arange(len(flat)), corners[:, k], None] for k in range(3))
+    a, b, c = (flat[np.arange(len(flat), dtype=np.int64), corners[:, k], None] for k in range(3))
     covered = (_turn(a, b, flat) >= 0) & (_turn(b, c, flat) >= 0) & (_turn(c, a, flat) >= 0)
     own = (flat == a).all(axis=2) | (flat == b).all(axis=2) | (flat == c).all(axis=2)
     repeated = (a == b).all(axis=2) | (b == c).all(axis=2)

@@ -11,16 +11,16 @@ from ..errors import OrganCutError
 from ..geometry.volume import VolumeMesh
 from ..units import metres_per
 from .formats.abaqus import read_abaqus
-from .formats.gmsh import is_binary, read_gmsh
+from .formats.gmsh import read_gmsh
+from .formats.gmsh_binary import is_binary, read_binary_gmsh
 from .formats.tetgen import read_tetgen
-from .formats.through_meshio import read_binary_gmsh, read_vtk, read_vtu
+from .formats.vtk import read_vtk_solids
 from .signatures import check_signature
 from .solids import Solids
 
 READERS: dict[str, Callable[[bytes, Path], Solids]] = {
     ".msh": lambda data, _: read_binary_gmsh(data) if is_binary(data) else read_gmsh(data),
-    ".vtk": lambda data, _: read_vtk(data),
-    ".vtu": lambda data, _: read_vtu(data),
+    **dict.fromkeys((".vtk", ".vtu", ".pvtu"), lambda data, file: read_vtk_solids(data, file.parent)),
     **dict.fromkeys((".node", ".ele"), lambda _, file: read_tetgen(file)),
     ".inp": lambda _, file: read_abaqus(file),
 }

@@ -12,18 +12,19 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 
-TET_FACES = np.array([(1, 2, 3), (0, 3, 2), (0, 1, 3), (0, 2, 1)])  # looking outwards
-TET_EDGES = np.array([(0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)])
+TET_FACES = np.array([(1, 2, 3), (0, 3, 2), (0, 1, 3), (0, 2, 1)], np.int64)  # looking outwards
+TET_EDGES = np.array([(0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)], np.int64)
 # By the count of an element's nodes: a tetrahedron, a pyramid, a wedge, a hexahedron, and quadratic ones.
-CORNERS = {4: 4, 5: 5, 6: 6, 8: 8, 10: 4, 15: 6, 20: 8, 27: 8}
-TETRAHEDRA = {4: 1, 5: 8, 6: 14, 8: 24, 10: 8, 15: 14, 20: 24, 27: 24}
+CORNERS = {4: 4, 5: 5, 6: 6, 8: 8, 10: 4, 13: 5, 14: 5, 15: 6, 18: 6, 20: 8, 27: 8}
+TETRAHEDRA = {4: 1, 5: 8, 6: 14, 8: 24, 10: 8, 13: 8, 14: 8, 15: 14, 18: 14, 20: 24, 27: 24}
 _FACES: dict[int, list[tuple[int, ...]]] = {
     5: [(0, 3, 2, 1), (0, 1, 4), (1, 2, 4), (2, 3, 4), (3, 0, 4)],
     6: [(0, 2, 1), (3, 4, 5), (0, 1, 4, 3), (1, 2, 5, 4), (2, 0, 3, 5)],
     8: [(0, 3, 2, 1), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7)],
 }
 _EIGHTHS = np.array(
-    [(0, 4, 6, 7), (4, 1, 5, 8), (6, 5, 2, 9), (7, 8, 9, 3), (6, 8, 4, 5), (6, 8, 5, 9), (6, 8, 9, 7), (6, 8, 7, 4)]
+    [(0, 4, 6, 7), (4, 1, 5, 8), (6, 5, 2, 9), (7, 8, 9, 3), (6, 8, 4, 5), (6, 8, 5, 9), (6, 8, 9, 7), (6, 8, 7, 4)],
+    np.int64,
 )
 
 
@@ -39,13 +40,13 @@ def split_cells(nodes: Floats, blocks: Sequence[Indices]) -> Split:
     parts, sources, quads, bodies, first = [], [], list[Indices](), list[Indices](), 0
     count = len(nodes) + sum(len(block) for block in blocks if CORNERS[block.shape[1]] > 4)
     for block in blocks:
-        size, numbers = block.shape[1], first + np.arange(len(block))
+        size, numbers = block.shape[1], first + np.arange(len(block), dtype=np.int64)
         first += len(block)
         if CORNERS[size] == 4:
             tets = block[:, None] if size == 4 else block[:, _EIGHTHS]
         else:
             corners = block[:, : CORNERS[size]]
-            centres = len(nodes) + sum(map(len, bodies)) + np.arange(len(block))
+            centres = len(nodes) + sum(map(len, bodies)) + np.arange(len(block), dtype=np.int64)
             bodies.append(corners)
             fans = []
             for face in _FACES[CORNERS[size]]:
@@ -53,7 +54,7 @@ def split_cells(nodes: Floats, blocks: Sequence[Indices]) -> Split:
                 if len(face) == 3:
                     fans.append(np.column_stack([ring[:, ::-1], centres]))
                     continue
-                hubs = count + sum(map(len, quads)) + np.arange(len(block))
+                hubs = count + sum(map(len, quads)) + np.arange(len(block), dtype=np.int64)
                 quads.append(ring)
                 fans += [np.column_stack([ring[:, (i + 1) % 4], ring[:, i], hubs, centres]) for i in range(4)]
             tets = np.stack(fans, axis=1)
@@ -63,9 +64,9 @@ def split_cells(nodes: Floats, blocks: Sequence[Indices]) -> Split:
     groups = [*bodies, rings]
     return Split(
         np.concatenate([nodes, *(nodes[group].mean(axis=1) for group in groups)]),
-        np.concatenate([np.arange(count), hubs])[np.concatenate(parts)],
+        np.concatenate([np.arange(count, dtype=np.int64), hubs])[np.concatenate(parts)],
         np.concatenate(sources),
-        np.concatenate([group[:, np.arange(8) % group.shape[1]] for group in groups]),
+        np.concatenate([group[:, np.arange(8, dtype=np.int64) % group.shape[1]] for group in groups]),
     )
 
 
@@ -88,7 +89,7 @@ def row_numbers(rows: Indices) -> tuple[Indices, Indices]:
     ranked, new = rows[order], np.ones(len(rows), bool)
     new[1:] = (ranked[1:] != ranked[:-1]).any(axis=1)
     numbers = np.empty(len(rows), np.int64)
-    numbers[order] = np.cumsum(new) - 1
+    numbers[order] = np.cumsum(new, dtype=np.int64) - 1
     return numbers, order[new]
 
 

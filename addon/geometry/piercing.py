@@ -48,7 +48,7 @@ def depths_along(points: Floats, triangles: Indices, starts: Floats, ways: Float
         leaves = (steps.cumsum(axis=1) == 0) & (depths > noise) & ~(np.diff(depths, axis=1, append=np.inf) < gap)
     behind = depths < -noise
     is_buried = ((steps * behind).sum(axis=1) != 0) | (behind & (depths > -gap)).any(axis=1)
-    return depths[np.arange(len(starts)), leaves.argmax(axis=1)], is_buried
+    return depths[np.arange(len(starts), dtype=np.int64), leaves.argmax(axis=1)], is_buried
 
 
 @arithmetic

@@ -22,7 +22,7 @@ def one_skin(solid: Solid, voxel: float) -> tuple[Floats, Indices]:
     used = solid.points[np.unique(solid.triangles)]
     voxel = max(voxel, float(np.ptp(used, axis=0).max()) / MOST_VOXELS)
     low = used.min(axis=0) - _MARGIN * voxel
-    x, y, z = np.ceil(np.ptp(used, axis=0) / voxel).astype(int) + 2 * _MARGIN
+    x, y, z = np.ceil(np.ptp(used, axis=0) / voxel).astype(np.int64) + 2 * _MARGIN
     steps = np.zeros((2 * x, 2 * y, 2 * z), np.int8)
     pierce_voxels((solid.points - low) * (2 / voxel), solid.triangles, steps)
     filled = steps.cumsum(axis=2, dtype=np.int8) > 0  # Below zero, a lid has closed off air.
@@ -63,7 +63,7 @@ def _surface_net(level: Floats) -> tuple[Floats, Indices]:
     """A quad across each edge of the grid whose ends differ in sign, and a vertex in each cell that has such edges."""
     cells, crossings = [], []
     for axis in range(3):
-        along, right, up = np.roll(np.eye(3, dtype=int), -axis, axis=0)
+        along, right, up = np.roll(np.eye(3, dtype=np.int64), -axis, axis=0)
         starts = np.argwhere(np.diff(level > 0, axis=axis))
         first, second = level[tuple(starts.T)], level[tuple((starts + along).T)]
         ring = starts[:, None] - np.array([right + up, up, 0 * up, right])

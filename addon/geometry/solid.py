@@ -5,15 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..arrays import Flags, Floats, Indices
 from ..errors import OrganCutError
-from ..kernels.compiled import kernel
-from .lists import grouped, in_order
+from .lists import in_order
+from .repeats import chosen_faces
 from .surface import Surface
+from .topology import components, edges_of, parts_of, turn
 from .triangles import winding_numbers
 from .vectors import bounds_of
 
@@ -40,10 +39,11 @@ class Solid:
     area: float  # in m²
     tidy: bool  # a single shell that was closed as it came, so that it can't hold tissue twice over
     convex: bool
+    repeats: int = 0  # faces of the surface that are left out, since they stand twice or bound no tissue
 
 
 def solid_of(surface: Surface) -> Solid:
-    """Weld seams, make neighbours face the same way, put lids on holes, and tell cavities from inside-out shells."""
+    """Weld seams, drop repeats, turn faces to agree, put lids on holes, and tell cavities from inside-out shells."""
     used = surface.vertices.take(surface.faces.ravel(), axis=0)
     low, high = np.array(bounds_of(used))
     size, reach = float((high - low).max()), max(high.max(), -low.min())
@@ -57,13 +57,14 @@ def solid_of(surface: Surface) -> Solid:
     sources = np.flatnonzero((faces != np.roll(faces, 1, axis=1)).all(axis=1))
     if len(sources) == 0:
         raise _flat()
-    turned = _against_neighbours(faces[sources], surface.vertices)
-    points, triangles = _with_lids(surface.vertices, _turn(faces[sources], turned))
+    chosen, turned = chosen_faces(surface.vertices, faces[sources])
+    repeats, sources = len(sources) - len(chosen), sources[chosen]
+    points, triangles = _with_lids(surface.vertices, turn(faces[sources], turned))
     lids = len(triangles) - len(sources)
     turned, sources = np.pad(turned, (0, lids)), np.pad(sources, (0, lids), constant_values=-1)
 
     edges, uses, _ = edges_of(triangles)
-    parts = components(len(triangles) + len(uses), np.arange(len(edges)) // 3, len(triangles) + edges)[: len(triangles)]
+    parts = parts_of(triangles)
     corners = (points - (low + high) / 2).take(triangles, axis=0)
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     cones = np.einsum("ij,ij->i", corners[:, 0], normals) / 6
@@ -76,7 +77,7 @@ def solid_of(surface: Surface) -> Solid:
     by_size = np.argsort(-volumes, kind="stable")
     return Solid(
         points=points,
-        triangles=_turn(triangles, inverted[parts]),
+        triangles=turn(triangles, inverted[parts]),
         sources=sources,
         shells=np.argsort(by_size)[shells],
         turned=turned ^ inverted[parts],
@@ -85,6 +86,7 @@ def solid_of(surface: Surface) -> Solid:
         area=area,
         tidy=bool(lids == 0 and len(volumes) == 1 and (uses == 2).all()),
         convex=bool(lids == 0 and parts.max() == 0 and (uses == 2).all() and _is_convex(corners, normals, edges, size)),
+        repeats=repeats,
     )
 
 
@@ -97,12 +99,6 @@ def _is_convex(corners: Floats, normals: Floats, edges: Indices, size: float) ->
     return bool((heights <= noise).all() or (heights >= -noise).all())
 
 
-def components(count: int, first: Indices, second: Indices) -> Indices:
-    """Number the connected parts of a graph on `count` items, given its links."""
-    links = coo_matrix((np.ones(len(first), bool), (first, second)), shape=(count, count))
-    return connected_components(links, directed=False)[1].astype(np.int64)
-
-
 def _flat() -> FlatError:
     return FlatError(
         "The mesh is flat: it encloses no volume. Use a solid mesh, or give this one a thickness "
@@ -110,71 +106,18 @@ def _flat() -> FlatError:
     )
 
 
-def edges_of(faces: Indices) -> tuple[Indices, Indices, Indices]:
-    """The edge that leaves each corner (3m,), how often each edge is used, and each corner's direction on it, ±1."""
-    return _edges_of(np.ascontiguousarray(faces, np.int64), int(faces.max()) + 1)
-
-
-@kernel
-def _edges_of(faces: Indices, vertices: int) -> tuple[Indices, Indices, Indices]:
-    """Edges are in the order of their lower vertices, and then of their higher ones."""
-    lowers, uppers = np.empty(faces.size, np.int64), np.empty(faces.size, np.int64)
-    directions = np.empty(faces.size, np.int64)
-    for corner in range(faces.size):
-        tail, head = faces[corner // 3, corner % 3], faces[corner // 3, (corner + 1) % 3]
-        lowers[corner], uppers[corner], directions[corner] = (
-            min(tail, head),
-            max(tail, head),
-            int(head > tail) - int(head < tail),
-        )
-    by_upper = grouped(uppers, vertices)[0]
-    edges, uses, count, last = np.empty(faces.size, np.int64), np.zeros(faces.size, np.int64), 0, (-1, -1)
-    for k in range(faces.size):
-        edges[k] = lowers[by_upper[k]]
-    for k in grouped(edges, vertices)[0]:
-        corner = by_upper[k]
-        count += (lowers[corner], uppers[corner]) != last
-        edges[corner], last = count - 1, (lowers[corner], uppers[corner])
-        uses[count - 1] += 1
-    return edges, uses[:count], directions
-
-
-def _turn(faces: Indices, turned: Flags) -> Indices:
-    return np.where(turned[:, None], faces[:, [0, 2, 1]], faces) if turned.any() else faces
-
-
 def _weld_seams(surface: Surface, width: float) -> Indices:
     """Only vertices on open edges are welded, so that the closed lips of an earlier wound stay apart."""
     edges, uses, _ = edges_of(surface.faces)
     is_open = uses[edges] == 1
     border = np.union1d(surface.faces.ravel()[is_open], np.roll(surface.faces, -1, axis=1).ravel()[is_open])
-    welded = np.arange(len(surface.vertices))
+    welded = np.arange(len(surface.vertices), dtype=np.int64)
     if len(border):
         places, place_of = np.unique(surface.vertices[border], axis=0, return_inverse=True)
         pairs = cKDTree(places).query_pairs(width, output_type="ndarray")
         groups = components(len(places), pairs[:, 0], pairs[:, 1])[place_of.ravel()]
         welded[border] = border[np.unique(groups, return_index=True)[1]][groups]
     return welded
-
-
-def _against_neighbours(faces: Indices, vertices: Floats) -> Flags:
-    """The faces to turn so that neighbours agree. In each patch the greater area stays as it is."""
-    edges, uses, directions = edges_of(faces)
-    shared = np.flatnonzero(uses[edges] == 2)
-    first, second = shared[in_order(edges[shared])].reshape(-1, 2).T
-    clash = directions[first] == directions[second]
-    count = len(faces)
-    if not clash.any():
-        return np.zeros(count, bool)
-    # Item f is face f as it is, and item f + count is that face turned; links join what agrees.
-    sides = components(
-        2 * count,
-        np.concatenate([first // 3, first // 3 + count]),
-        np.concatenate([second // 3 + count * clash, second // 3 + count * ~clash]),
-    )
-    kept, flipped = sides[:count], sides[count:]
-    votes = np.bincount(kept, Surface(vertices, faces).face_areas, minlength=sides.max() + 1)
-    return (votes[kept] < votes[flipped]) | ((votes[kept] == votes[flipped]) & (kept > flipped))
 
 
 def _with_lids(points: Floats, faces: Indices) -> tuple[Floats, Indices]:
@@ -200,16 +143,16 @@ def _nest(points: Floats, triangles: Indices, parts: Indices, volumes: Floats) -
 
     A cavity faces the opposite way to the smallest part that surrounds it.
     """
-    hosts, inverted = np.arange(len(volumes)), volumes < 0
+    hosts, inverted = np.arange(len(volumes), dtype=np.int64), volumes < 0
     if inverted.all() or not inverted.any():
         return hosts, inverted
-    members = np.split(triangles[np.argsort(parts, kind="stable")], np.cumsum(np.bincount(parts))[:-1])
+    members = np.split(triangles[np.argsort(parts, kind="stable")], np.cumsum(np.bincount(parts), dtype=np.int64)[:-1])
     low = np.array([points[faces].min(axis=(0, 1)) for faces in members])
     high = np.array([points[faces].max(axis=(0, 1)) for faces in members])
     by_size = np.argsort(-np.abs(volumes), kind="stable")
     for rank, part in enumerate(by_size):
         faces = members[part]
-        samples = points[faces[np.linspace(0, len(faces) - 1, CAVITY_SAMPLES).astype(int)]].mean(axis=1)
+        samples = points[faces[np.linspace(0, len(faces) - 1, CAVITY_SAMPLES).astype(np.int64)]].mean(axis=1)
         larger, middle = by_size[:rank][::-1], samples.mean(axis=0)
         for other in larger[((low[larger] <= middle) & (middle <= high[larger])).all(axis=1)]:
             if np.median(np.abs(winding_numbers(points, members[other], samples))) > 0.75:

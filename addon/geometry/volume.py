@@ -12,7 +12,7 @@ from ..arrays import Flags, Floats, Indices
 from ..checks import coordinates
 from ..errors import OrganCutError
 from ..limits import MOST_ELEMENTS
-from .cells import TET_EDGES, TETRAHEDRA, row_numbers, split_cells
+from .cells import CORNERS, TET_EDGES, TETRAHEDRA, row_numbers, split_cells
 from .mending import mended
 from .surface import Surface
 
@@ -42,17 +42,24 @@ class VolumeMesh:
     ) -> None:
         given = coordinates(nodes, "The mesh's nodes", (None, 3))
         blocks = _checked_blocks(elements, len(given))
+        is_mixed = any(block.shape[1] > 10 for block in blocks)
+        if is_mixed:  # Split at its middles, a tetrahedron would not fit the plain triangle of a wedge or a pyramid.
+            blocks = [block[:, : CORNERS[block.shape[1]]] for block in blocks]
         count = sum(map(len, blocks))
         split = split_cells(given, blocks)
-        tets, self.sources, sides, self.notes = mended(split, np.arange(count) if labels is None else np.array(labels))
-        if any(block.shape[1] > 10 for block in blocks):
-            self.notes.append("Quadratic hexahedra and wedges are taken by their corners alone.")
+        tets, self.sources, sides, self.notes = mended(
+            split, np.arange(count, dtype=np.int64) if labels is None else np.array(labels)
+        )
+        if is_mixed:
+            self.notes.append(
+                "It has quadratic hexahedra, wedges or pyramids, so only the corners of elements are taken."
+            )
         used = np.bincount(tets.ravel(), minlength=len(split.nodes)) > 0
-        renumbered = np.where(used, np.cumsum(used) - 1, -1)
+        renumbered = np.where(used, np.cumsum(used, dtype=np.int64) - 1, -1)
         self.nodes: Floats = split.nodes[used]
         self.tetrahedra: Indices = renumbered[tets]
         self.sides = sides._replace(triangles=renumbered[sides.triangles])
-        self.added: Flags = (np.arange(len(used)) >= len(given))[used]  # the nodes that splitting has made
+        self.added: Flags = np.flatnonzero(used) >= len(given)  # the nodes that splitting has made
         outer = sides.triangles[sides.uses == 1]
         on_surface, faces = np.unique(outer, return_inverse=True)
         self.surface_nodes: Indices = renumbered[on_surface]  # the node at each vertex of `surface`
@@ -169,7 +176,7 @@ def _outlines(triangles: Indices, parents: Indices, count: int, blocks: Sequence
     rings = np.sort(triangles, axis=1)[:, [0, 1, 2, 2]]
     fanned = rings[:, 2] >= count
     rings[fanned] = parents[rings[fanned, 2] - count, :4]
-    ends = np.repeat(np.arange(count)[:, None], 2, axis=1)
+    ends = np.repeat(np.arange(count, dtype=np.int64)[:, None], 2, axis=1)
     for block in blocks:
         if block.shape[1] == 10:
             ends[block[:, 4:]] = block[:, TET_EDGES]

@@ -31,7 +31,7 @@ class Layout:
     def tensor(self, *shape: int) -> Indices:
         first = self.rows
         self.rows += int(np.prod(shape, dtype=np.int64))
-        return np.arange(first, self.rows).reshape(shape)
+        return np.arange(first, self.rows, dtype=np.int64).reshape(shape)
 
     def scalar(self) -> int:
         return int(self.tensor())

@@ -89,7 +89,7 @@ def _with_room(rows: NDArray[Any], room: int) -> NDArray[Any]:
 def refine_evenly(lattice: Lattice, rounds: int) -> None:
     """Halve every element at least `rounds` times. Three rounds halve its width."""
     count, shrink = len(lattice.elements), 2 ** (-rounds / 3)
-    widths = 1.01 * shrink * np.cbrt(6 * lattice.capacities(np.arange(count)))
+    widths = 1.01 * shrink * np.cbrt(6 * lattice.capacities(np.arange(count, dtype=np.int64)))
     refine_near(lattice, lattice.nodes[None, :2], widths, math.inf, (3 * 2**rounds - 1) * count)
     lattice.element_size *= shrink
     lattice.first_count *= 2**rounds

@@ -23,7 +23,10 @@ SKIN_DEPTH = 0.53  # cubes: a curved surface adds a layer of partly filled eleme
 def _corner_table() -> Indices:
     """(8, 4, 3): the corners of the tetrahedron that lies on the given side of each diagonal plane."""
     paths = np.array(
-        [np.cumsum([(0, 0, 0), *np.eye(3, dtype=int)[list(order)]], axis=0) for order in permutations(range(3))]
+        [
+            np.cumsum([(0, 0, 0), *np.eye(3, dtype=np.int64)[list(order)]], axis=0, dtype=np.int64)
+            for order in permutations(range(3))
+        ]
     )
     sides = (paths.mean(axis=1) @ DIAGONAL_PLANES.T > 0) @ (1, 2, 4)
     # Sides that contradict each other belong to a cell with no thickness: the nearest match will do.

@@ -66,7 +66,7 @@ class Lattice:
         beside = np.isin(self.elements, self.elements[changed]).any(axis=1)
         self.elements, self.centres, self.stamps = self.elements[kept], self.centres[kept], self.stamps[kept]
         self.attributes = {name: values[kept] for name, values in self.attributes.items()}
-        owners[:] = np.where(owners >= 0, np.cumsum(kept)[owners] - 1, -1)
+        owners[:] = np.where(owners >= 0, np.cumsum(kept, dtype=np.int64)[owners] - 1, -1)
         self.wound_count += 1
         self.burn_count += 1
         self.rejoin(beside[kept])

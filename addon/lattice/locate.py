@@ -42,7 +42,7 @@ def find_deformed(lattice: Lattice, positions: Floats, points: Floats) -> tuple[
     low, high = points.min(axis=0, initial=np.inf) - reach, points.max(axis=0, initial=-np.inf) + reach
     near = _near_box(lattice.elements, positions, low, high)
     if len(near) == 0:
-        return np.full(len(points), -1), np.full((len(points), 3), np.nan)
+        return np.full(len(points), -1, np.int64), np.full((len(points), 3), np.nan)
     tree = tree_of(positions[lattice.elements[near]])
     tree = tree._replace(items=near[tree.items])
     full = np.zeros(len(lattice.elements), bool)

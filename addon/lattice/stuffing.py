@@ -26,7 +26,7 @@ INSIDE, ON, OUTSIDE = 1, 0, -1
 
 def stuffed(lattice: Lattice) -> tuple[Floats, Indices]:
     """Nodes at rest (n, 3), and positive tetrahedra (m, 4). A lattice of full elements comes out as it is."""
-    tets, capacities = lattice.elements, lattice.capacities(np.arange(len(lattice.elements)))
+    tets, capacities = lattice.elements, lattice.capacities(np.arange(len(lattice.elements), dtype=np.int64))
     shares, signs = lattice.volumes / capacities, np.full(len(lattice.nodes), OUTSIDE)
     partial = np.flatnonzero(shares < 1 - 1e-6)
     signs[tets[shares >= 1 - 1e-6]] = INSIDE
@@ -53,7 +53,7 @@ def _without_overlaps(tets: Indices, shares: Floats) -> Indices:
     sides = sides_of(tets)
     a, b, c = sides.triangles.T
     ways = 2 * sides.faces + (np.sign(b - a) * np.sign(c - b) * np.sign(c - a) > 0)
-    best = np.full(2 * len(ways), len(tets))
+    best = np.full(2 * len(ways), len(tets), np.int64)
     np.minimum.at(best, ways, ranks)
     return tets[(best[ways] == ranks).reshape(-1, 4).all(axis=1)]
 
@@ -61,7 +61,9 @@ def _without_overlaps(tets: Indices, shares: Floats) -> Indices:
 def _without_crumbs(nodes: Floats, tets: Indices, most: int) -> Indices:
     """At most as many pieces as the lattice has. A crumb that shares no face with the rest would turn or fall."""
     faces, count = sides_of(tets).faces, len(tets)
-    links = coo_matrix((np.ones(len(faces)), (np.arange(count).repeat(4), count + faces)), (5 * count, 5 * count))
+    links = coo_matrix(
+        (np.ones(len(faces)), (np.arange(count, dtype=np.int64).repeat(4), count + faces)), (5 * count, 5 * count)
+    )
     pieces, volumes = connected_components(links, directed=False)[1][:count], volumes_of(nodes, tets)
     sizes = np.bincount(pieces, volumes)
     return tets[sizes[pieces] >= max(CRUMB * volumes.sum(), np.sort(sizes)[-most:][0])]
@@ -83,7 +85,7 @@ def _crossings(lattice: Lattice, signs: Indices, shares: Floats) -> tuple[Indice
     edges, firsts = np.unique(ends, axis=0, return_index=True)
     owners, (start, end) = fullest[crossing[firsts] // len(TET_EDGES)], lattice.nodes[edges.T]
     parts = np.full(len(edges), 0.5)
-    for step in 0.5 ** np.arange(2, 22):
+    for step in 0.5 ** np.arange(2, 22, dtype=np.int64):
         parts += np.where(_in_tissue(lattice, owners, start + parts[:, None] * (end - start)), step, -step)
     return edges, parts
 
@@ -96,7 +98,7 @@ def _warped(
     near = np.minimum(parts, 1 - parts)
     order = np.argsort(near * np.linalg.norm(end - start, axis=1), kind="stable")
     order = order[near[order] < NEAR]
-    movers, firsts = np.unique(edges[order, (parts[order] > 0.5).astype(int)], return_index=True)
+    movers, firsts = np.unique(edges[order, (parts[order] > 0.5).astype(np.int64)], return_index=True)
     targets, moved = lattice.nodes.copy(), np.zeros(len(signs), bool)
     targets[movers], moved[movers] = (start + parts[:, None] * (end - start))[order[firsts]], True
     while True:
@@ -106,7 +108,7 @@ def _warped(
         if len(squashed) == 0:
             return nodes, moved
         ways = np.linalg.norm(nodes - lattice.nodes, axis=1)[squashed]
-        moved[squashed[np.arange(len(ways)), ways.argmax(axis=1)]] = False
+        moved[squashed[np.arange(len(ways), dtype=np.int64), ways.argmax(axis=1)]] = False
 
 
 def _split(tets: Indices, edges: Indices, count: int) -> Indices:
@@ -122,6 +124,8 @@ def _split(tets: Indices, edges: Indices, count: int) -> Indices:
         finished.append(np.delete(tets, rows, axis=0))
         halves = np.stack([tets[rows], tets[rows]])
         for side in (0, 1):
-            halves[side, np.arange(len(rows)), TET_EDGES[first[rows], side]] = count + found[rows, first[rows]]
+            halves[side, np.arange(len(rows), dtype=np.int64), TET_EDGES[first[rows], side]] = (
+                count + found[rows, first[rows]]
+            )
         tets = halves.reshape(-1, 4)
     return np.concatenate([*finished, tets])

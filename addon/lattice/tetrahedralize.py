@@ -67,7 +67,7 @@ def _on_grid(solid: Solid, grid: Grid, expected: int) -> Lattice:
 def _lattice(tissue: Tissue, nodes: Floats, tets: Indices, size: float, tidy: bool) -> Lattice:
     """Each cell's element is its tetrahedron so far."""
     elements = np.vstack([tets, tets[copy_elements(tissue, np.ones(len(tets), bool))]])
-    count, parents = len(elements), np.repeat(np.arange(len(nodes))[:, None], 2, axis=1)
+    count, parents = len(elements), np.repeat(np.arange(len(nodes), dtype=np.int64)[:, None], 2, axis=1)
     lattice = Lattice(tissue, nodes, elements, np.zeros(count), np.zeros((count, 3)), parents, size, tidy, count)
     lattice.measure(np.ones(count, bool))
     lattice.separate_nodes(np.ones(count, bool))

@@ -19,7 +19,8 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Records, Vector
 from ..geometry.lists import grown, in_order
-from ..geometry.solid import Solid, edges_of
+from ..geometry.solid import Solid
+from ..geometry.topology import edges_of
 from ..geometry.vectors import ZERO, add, cross, mix, scale, sub
 from ..kernels.compiled import inner, kernel, leaf, wide
 
@@ -57,7 +58,7 @@ def tissue_of(solid: Solid) -> Tissue:
     """A whole solid as one cell."""
     tails, heads = solid.triangles.ravel(), np.roll(solid.triangles, -1, axis=1).ravel()
     edge_of, edge_uses, _ = edges_of(solid.triangles)
-    counts = np.array([len(solid.points), len(edge_uses), len(tails), len(solid.triangles), 1, 0])
+    counts = np.array([len(solid.points), len(edge_uses), len(tails), len(solid.triangles), 1, 0], np.int64)
     t = Tissue(
         np.zeros(counts[VERTICES], VERTEX),
         np.zeros(counts[EDGES], EDGE),
@@ -70,14 +71,14 @@ def tissue_of(solid: Solid) -> Tissue:
     t.vertices["x"], t.vertices["y"], t.vertices["z"] = solid.points.T
     t.vertices["cell"] = -1
     t.edges["a"][edge_of], t.edges["b"][edge_of] = np.minimum(tails, heads), np.maximum(tails, heads)
-    uses = np.arange(len(tails))
+    uses = np.arange(len(tails), dtype=np.int64)
     t.uses["edge"], t.uses["forward"], t.uses["face"] = edge_of, tails < heads, uses // 3
     t.uses["next"] = np.where(uses % 3 == 2, -1, uses + 1)
     by_edge = in_order(edge_of)
     same = np.diff(edge_of[by_edge], append=-1) == 0
     t.uses["around"][by_edge] = np.where(same, np.roll(by_edge, -1), -1)
     t.edges["use"] = by_edge[~np.roll(same, 1)]
-    faces = np.arange(len(solid.triangles))
+    faces = np.arange(len(solid.triangles), dtype=np.int64)
     t.faces["use"], t.faces["source"], t.faces["shell"], t.faces["parent"] = 3 * faces, faces, solid.shells, -1
     t.halves["cell"][::2] = 0
     t.halves["next"][:-2:2] = 2 * faces[1:]

@@ -14,7 +14,7 @@ from .kinematics import EYE, half_log_squared, scaled
 from .law import UncoupledLaw, numbers
 from .principal import SMALL_STRETCH, Derivatives, PrincipalLaw, summed
 
-_THIRD = np.array([(0, 2, 1), (2, 0, 0), (1, 0, 0)])  # for two axes, the other one
+_THIRD = np.array([(0, 2, 1), (2, 0, 0), (1, 0, 0)], np.int64)  # for two axes, the other one
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,9 @@ class Gauge:
         lattice = self._body.lattice
         if SHARES in lattice.attributes:  # a material too thin to have been sampled in an element is not in it
             shares = lattice.attributes[SHARES][elements]
-            materials = np.where(shares[np.arange(len(shares)), materials] > 0, materials, shares.argmax(axis=1))
+            materials = np.where(
+                shares[np.arange(len(shares), dtype=np.int64), materials] > 0, materials, shares.argmax(axis=1)
+            )
         values = _blended(self._nodal, np.ascontiguousarray(materials, np.int64), lattice.elements, elements, weights)
         displacement = lattice.interpolate(self._body.state.displacement, elements, weights)
         return Fields(

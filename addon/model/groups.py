@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..contact.parts import Part
-from ..geometry.solid import components
+from ..geometry.topology import components
 from ..solver.loads import Loading
 from .organ import Organ
 

@@ -165,7 +165,9 @@ class Organ:
     @property
     def tissue_shares(self) -> Floats:
         """How much of each tetrahedron of `lattice_mesh` is tissue, from 0 to 1."""
-        return (self._lattice.volumes / self._lattice.capacities(np.arange(self.element_count))).clip(0, 1)
+        return (self._lattice.volumes / self._lattice.capacities(np.arange(self.element_count, dtype=np.int64))).clip(
+            0, 1
+        )
 
     @property
     def is_prestressed(self) -> bool:
@@ -296,7 +298,7 @@ class Organ:
 
     def element_fields(self) -> Fields:
         """The same at the centre of the tissue in each tetrahedron of `lattice_mesh`."""
-        return self._fields(self._lattice.centres, np.arange(self.element_count))
+        return self._fields(self._lattice.centres, np.arange(self.element_count, dtype=np.int64))
 
     def section(self, origin: ArrayLike, normal: ArrayLike) -> Section:
         """The inside of the present shape where a plane crosses it. Nothing is cut."""

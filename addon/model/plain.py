@@ -41,7 +41,7 @@ class PlainMesh:
         outer = np.flatnonzero(np.isin(tissue.faces["kind"][: tissue.counts[FACES]], (SKIN, WOUND)))
         self._fans, self._fan_faces = fans_of(tissue, outer)
         self._centres = self.nodes[self.faces].mean(axis=1)
-        corners = np.arange(3 * len(self._fans)).reshape(-1, 3)
+        corners = np.arange(3 * len(self._fans), dtype=np.int64).reshape(-1, 3)
         nearest = nearest_faces(tree_of(self._fans), self._fans.reshape(-1, 3), corners, self._centres, np.inf)[0]
         self._under = self._fan_faces[nearest]  # the tissue's face that each of `faces` stands for
 

@@ -74,7 +74,7 @@ def shares_of(lattice: Lattice, regions: Sequence[Where | MeshRegion]) -> Floats
     whole = all(isinstance(region, MeshRegion) for region in regions)
     each = 1 if whole else int(np.clip(SAMPLES // len(counts), FEWEST, MOST))
     for first in range(0, len(counts), SAMPLES // each):
-        elements = np.arange(first, min(first + SAMPLES // each, len(counts)))
+        elements = np.arange(first, min(first + SAMPLES // each, len(counts)), dtype=np.int64)
         points, real = _samples(lattice, elements, each)
         owners = np.repeat(elements, each)[real]
         np.add.at(counts, (owners, materials_at(regions, points[real], lattice, owners)), 1)
@@ -89,7 +89,7 @@ def shares_of(lattice: Lattice, regions: Sequence[Where | MeshRegion]) -> Floats
 def _samples(lattice: Lattice, elements: Indices, each: int) -> tuple[Floats, Flags]:
     """Points in some elements, and which of them lie in their tissue. Each element has at least one that counts."""
     owners = np.repeat(elements, each)
-    cube = (np.arange(elements[0] * each, (elements[-1] + 1) * each)[:, None] * _STRIDES + 0.5) % 1
+    cube = (np.arange(elements[0] * each, (elements[-1] + 1) * each, dtype=np.int64)[:, None] * _STRIDES + 0.5) % 1
     points = lattice.interpolate(lattice.nodes, owners, np.diff(np.sort(cube, axis=1), axis=1, prepend=0, append=1))
     real = np.ones(len(points), bool)
     partial = np.repeat(lattice.volumes[elements] < 0.999999 * lattice.capacities(elements), each)

@@ -58,7 +58,9 @@ def _select_where(skinner: Skinner, skin: Skin, where: Any) -> Selection:
         candidates = _scraps_of(skinner, some & ~whole) | (t.faces["kind"][: t.counts[FACES]] == WOUND)
         chosen |= faces_among(t, candidates, ask(where, places_of(t, slice(t.counts[VERTICES]))))
     lone = np.setdiff1d(skin.tissue_vertices[picked], [-1, *skin.tissue_vertices[skin.rest.faces[faces].ravel()]])
-    return _selection(skinner, chosen, np.setdiff1d(lone, np.setdiff1d(np.arange(len(solid.points)), solid.triangles)))
+    return _selection(
+        skinner, chosen, np.setdiff1d(lone, np.setdiff1d(np.arange(len(solid.points), dtype=np.int64), solid.triangles))
+    )
 
 
 def _select_vertices(skinner: Skinner, picked: ArrayLike) -> Selection:

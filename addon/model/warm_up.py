@@ -90,7 +90,7 @@ def _touch(organ: Organ) -> None:
 def _tiny_organ(law: Law) -> Organ:
     """Two shells that overlap, one inside out, so that the kernels for untidy meshes are reached too."""
     corners = 0.01 * np.vstack([np.zeros(3), np.eye(3)])
-    faces = np.array([(0, 2, 1), (0, 1, 3), (0, 3, 2), (1, 2, 3)])
+    faces = np.array([(0, 2, 1), (0, 1, 3), (0, 3, 2), (1, 2, 3)], np.int64)
     organ = Organ(
         Surface(np.vstack([corners, corners / 2 + (0.007, 0, 0)]), np.vstack([faces, faces[:, ::-1] + 4])),
         law,

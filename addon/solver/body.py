@@ -106,7 +106,7 @@ class Body:
     def carry_dust(self) -> None:
         """Call after each solve."""
         if (dust := self._current().dust) is not None:
-            followed = np.arange(len(dust.nodes))
+            followed = np.arange(len(dust.nodes), dtype=np.int64)
             followed[dust.nodes] = dust.hosts
             self.state = State(*(values[followed] for values in vars(self.state).values()))
 

@@ -43,7 +43,7 @@ def coarse_space(mesh: Discretization, element_size: float) -> Space:
 
 def joined_spaces(makers: Sequence[Callable[[], Space]]) -> Space:
     spaces = [make() for make in makers]
-    firsts = np.cumsum([0] + [int(space.parents.max()) + 1 for space in spaces])
+    firsts = np.cumsum([0] + [int(space.parents.max()) + 1 for space in spaces], dtype=np.int64)
     parents = [space.parents + np.uint32(first) for space, first in zip(spaces, firsts, strict=False)]
     return Space(np.concatenate(parents), np.concatenate([space.weights for space in spaces]))
 

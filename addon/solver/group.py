@@ -46,7 +46,7 @@ class Group:
         if self._whole is None or self._whole.members != members:
             firsts = accumulate((len(body.lattice.nodes) for body in self.bodies), initial=0)
             self.ranges = [slice(first, end) for first, end in pairwise(firsts)]  # of each body's nodes
-            self._first_elements = np.cumsum([0] + [len(body.lattice.elements) for body in self.bodies])
+            self._first_elements = np.cumsum([0] + [len(body.lattice.elements) for body in self.bodies], dtype=np.int64)
             self._whole = self._join(members)
         whole = self._whole
         self.newton, self.nodes, self.volumes = whole.newton, whole.nodes, whole.volumes
@@ -144,7 +144,7 @@ class Group:
             for member, first in zip(members, self._first_elements, strict=False)
             for part in member.materials
         ]
-        first_pieces = np.cumsum([0] + [body.pieces.max() + 1 for body in bodies])
+        first_pieces = np.cumsum([0] + [body.pieces.max() + 1 for body in bodies], dtype=np.int64)
         return _Whole(
             members,
             Newton(mesh, materials, partial(joined_spaces, [member.space for member in members]), self.element_size),

@@ -78,7 +78,7 @@ def _held_by(anchors: Sequence[Anchor], corners: Indices, diagonal: Floats, bloc
     while True:
         chosen = np.flatnonzero(firmness > least)
         nodes, own_corners, firsts = _outline(corners[chosen], len(diagonal))
-        widths = np.arange(len(nodes)) - firsts
+        widths = np.arange(len(nodes), dtype=np.int64) - firsts
         if widths.sum() <= MOST_ENTRIES * blocks and (widths * widths).sum() <= MOST_WORK * blocks:
             break
         least *= 1.5

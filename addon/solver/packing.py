@@ -121,7 +121,7 @@ def packs_of(mesh: Discretization, members: Indices, shares: Floats, team: Team)
         np.empty(SLICES + 1, np.int64),
         np.zeros(nodes, bool),
     )
-    used = _fill(mesh, members, shares, packs, np.full(nodes, -1), np.zeros(nodes + 1, np.int64), team)
+    used = _fill(mesh, members, shares, packs, np.full(nodes, -1, np.int64), np.zeros(nodes + 1, np.int64), team)
     return packs._replace(nodes=packs.nodes[:used], node_weights=packs.node_weights[:used])
 
 

@@ -80,7 +80,9 @@ def _write_cauchy(small_strain: bool, reading: Block, out: Block) -> None:
     swellings = trace(strains) if small_strain else determinant(gradients) - 1
     if not small_strain:
         stresses = scaled(1 / larger(1 + swellings, SMALL_VOLUME), stresses @ transposed(gradients))
-    out[np.arange(CAUCHY_CHANNELS)] = np.column_stack([stresses.reshape(-1, 9), strains.reshape(-1, 9), swellings])
+    out[np.arange(CAUCHY_CHANNELS, dtype=np.int64)] = np.column_stack(
+        [stresses.reshape(-1, 9), strains.reshape(-1, 9), swellings]
+    )
 
 
 _cauchy_small, _cauchy_finite = formula(partial(_write_cauchy, True)), formula(partial(_write_cauchy, False))

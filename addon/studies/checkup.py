@@ -12,8 +12,9 @@ from ..errors import OrganCutError
 from ..findings import Finding, counted, size_finding
 from ..geometry.box_tree import nearest_faces, tree_of
 from ..geometry.piercing import depths_along
-from ..geometry.solid import FlatError, Solid, edges_of, solid_of
+from ..geometry.solid import FlatError, Solid, solid_of
 from ..geometry.surface import Surface
+from ..geometry.topology import edges_of
 from ..geometry.triangles import winding_numbers
 from ..lattice.grid import PER_CUBE, SKIN_DEPTH
 from ..lattice.tetrahedralize import BIT, TOUCHING
@@ -48,7 +49,15 @@ class Checkup:
         found = list(filter(None, [size_finding(float(self.size.max()))]))
         if self.is_flat:
             return [*found, Finding("flat", "It is a flat sheet, which encloses no tissue.", ("WALL",))]
-        return [*found, *self._holes(), *self._flips(), *self._overlaps(), *self._loose(), *self._thin_walls()]
+        return [
+            *found,
+            *self._holes(),
+            *self._repeats(),
+            *self._flips(),
+            *self._overlaps(),
+            *self._loose(),
+            *self._thin_walls(),
+        ]
 
     @cached_property
     def is_flat(self) -> bool:
@@ -106,7 +115,9 @@ class Checkup:
         corners = solid.points[solid.triangles[solid.sources >= 0]]
         normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
         areas, count = np.linalg.norm(normals, axis=1), int(np.clip(_CROSSINGS / len(corners), 40, 1500))
-        chosen = np.searchsorted(np.cumsum(areas), (np.arange(count) + 0.5) / count * areas.sum())
+        chosen = np.searchsorted(
+            np.cumsum(areas, dtype=np.float64), (np.arange(count, dtype=np.int64) + 0.5) / count * areas.sum()
+        )
         weights = np.random.default_rng(0).dirichlet((1, 1, 1), count)
         starts, ways = np.einsum("kc,kci->ki", weights, corners[chosen]), -normals[chosen] / areas[chosen, None]
         gap = 1e-5 * self.size.max() if solid.tidy else _LAYER_GAP * self.organ.element_size
@@ -142,9 +153,21 @@ class Checkup:
             )
             yield Finding("holes", text, ("CAP_HOLES", "WALL"))
 
+    def _repeats(self) -> Iterator[Finding]:
+        if self.solid.repeats:
+            text = (
+                f"It has {counted(self.solid.repeats, 'face')} too many: repeats of others, or inner walls. "
+                "They add no mass, and a cut leaves them out."
+            )
+            yield Finding("repeats", text, ("REMOVE_REPEATS",))
+
     def _flips(self) -> Iterator[Finding]:
         if count := int((self.solid.turned & (self.solid.sources >= 0)).sum()):
-            which = "It is inside out: all its" if count == len(self.surface.faces) else f"{count:,} of its"
+            which = (
+                "It is inside out: all its"
+                if count == np.count_nonzero(self.solid.sources >= 0)
+                else f"{count:,} of its"
+            )
             yield Finding("flipped", f"{which} faces are flipped, and may shade wrongly.", ("TURN_FACES",))
 
     def _overlaps(self) -> Iterator[Finding]:
@@ -179,7 +202,7 @@ class Checkup:
 
 
 def check_surface(surface: Surface, elements: int = 10_000) -> list[Finding]:
-    """Size, holes, flipped faces, overlapping shells, loose bits, and walls thinner than an element."""
+    """Size, holes, repeated or flipped faces, overlapping shells, loose bits, and walls thinner than an element."""
     return Checkup(surface, elements).findings
 
 

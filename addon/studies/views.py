@@ -34,7 +34,7 @@ def draw_surface(axes: Axes, surface: Surface, frame: Floats, values: Floats | N
     if values is not None:
         means = corners[..., 3].mean(axis=1)
         order = np.argsort(means)
-        top = means[order[np.searchsorted(np.cumsum(areas[order]), 0.995 * areas.sum())]]
+        top = means[order[np.searchsorted(np.cumsum(areas[order], dtype=np.float64), 0.995 * areas.sum())]]
         scale = ScalarMappable(Normalize(0, top or 1), colormaps["viridis"])
         colours = scale.to_rgba(means)[:, :3]
         axes.figure.colorbar(scale, ax=axes, label=label, orientation="horizontal", shrink=0.8, extend="max")
@@ -53,7 +53,7 @@ def _divided(corners: Floats) -> Floats:
         long = lengths.max(axis=1) > longest
         if not long.any():
             break
-        turned = (lengths[long].argmax(axis=1)[:, None] + np.arange(3)) % 3
+        turned = (lengths[long].argmax(axis=1)[:, None] + np.arange(3, dtype=np.int64)) % 3
         a, b, c = np.take_along_axis(corners[long], turned[..., None], axis=1).transpose(1, 0, 2)
         corners = np.concatenate([corners[~long], np.stack([a, (a + b) / 2, c], 1), np.stack([(a + b) / 2, b, c], 1)])
     return corners

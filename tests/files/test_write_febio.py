@@ -17,9 +17,8 @@ LAWS = [
     oc.Ogden((8e3, 1e3), (4, -2), 2e5),
     oc.HolzapfelGasserOgden(8e3, 2e4, 2, 0.1, (1, 0.2, 0.1), 2e5),
     oc.HolzapfelGasserOgden(8e3, 2e4, 2, 0.1, [(1, 0.5, 0), (-1, 0.2, 0.3)], 2e5),
-    oc.Viscoelastic(SOFT, (0.5, 1), (0.1, 3)),
-    oc.Viscoelastic(oc.Ogden(8e3, 6.5, 2e5), 0.5, 2),
 ]
+RELAXING = [oc.Viscoelastic(SOFT, (0.5, 1), (0.1, 3)), oc.Viscoelastic(oc.Ogden(8e3, 6.5, 2e5), 0.5, 2)]
 
 
 def twin_of(simulation, folder, **options):
@@ -53,6 +52,15 @@ def test_a_block_comes_back_exactly(tmp_path, law):
     assert difference(simulation.organs[0], twin) < 1e-4
     assert twin.holds[0].name == "<b>=1+1"
     assert twin.holds[0].reaction == pytest.approx(simulation.organs[0].holds[0].reaction, rel=1e-3)
+
+
+@pytest.mark.parametrize("law", RELAXING, ids=["coupled", "uncoupled"])
+def test_a_viscoelastic_block_is_written_with_quadratic_elements_since_febio_has_no_ut4_for_it(tmp_path, law):
+    elastic = twin_of(bar(law.law), tmp_path, quadratic=True)
+    twin = twin_of(bar(law), tmp_path)
+    assert "ut4" not in (tmp_path / "twin.feb").read_text()
+    assert (twin.material.gammas, twin.material.taus) == (law.gammas, law.taus)
+    assert difference(elastic, twin) < 1e-4
 
 
 def test_quadratic_elements_fill_the_same_volume_and_carry_the_same_loads(tmp_path):

@@ -18,7 +18,7 @@ from devkit.wheels import wheels_for
 pytest.importorskip("bpy")
 
 PYTHON = Path(sys.executable)
-BUNDLED = {"llvmlite", "matplotlib", "meshio", "numba", "pygame_ce", "scipy", "trimesh"}
+BUNDLED = {"llvmlite", "matplotlib", "meshio", "numba", "openpyxl", "pygame_ce", "scipy", "trimesh"}
 INSTALL = """
 import importlib, sys, time
 import bpy
@@ -26,7 +26,8 @@ import bpy
 bpy.ops.extensions.package_install_files(filepath=sys.argv[1], repo="user_default", enable_on_install=True)
 name = "bl_ext.user_default.organcut"
 try:
-    print("heavy:", sorted({"matplotlib", "meshio", "numba", "pygame", "scipy", "trimesh"} & set(sys.modules)))
+    heavy = {"matplotlib", "meshio", "numba", "openpyxl", "pygame", "scipy", "trimesh"}
+    print("heavy:", sorted(heavy & set(sys.modules)))
     print("operator:", "make_organ" in dir(bpy.ops.organcut))
     package = sys.modules[name]
     package.write_surface("triangle.glb", package.Surface([(0, 0, 0), (2, 0, 0), (0, 3, 0)], [(0, 1, 2)]))
@@ -36,7 +37,7 @@ try:
     while not service.poll() and not service.has_answered:
         time.sleep(0.01)
     print("joysticks:", service.problem or "read", "pygame" in sys.modules)
-    for library in ("numba", "llvmlite", "matplotlib.figure", "meshio", "pygame", "scipy", "trimesh"):
+    for library in ("numba", "llvmlite", "matplotlib.figure", "meshio", "openpyxl", "pygame", "scipy", "trimesh"):
         print("from:", importlib.import_module(library).__file__)
 finally:
     bpy.ops.preferences.addon_disable(module=name)

@@ -1,4 +1,4 @@
-"""The system libraries that the bpy wheel links to on Linux, even with no window. A desktop has them all."""
+"""The system libraries that the bpy and gmsh wheels link to on Linux, even with no window. A desktop has them all."""
 
 import ctypes
 import sys
@@ -16,6 +16,13 @@ DEBIAN_PACKAGES = {
     "libXi.so.6": "libxi6",
     "libXrender.so.1": "libxrender1",
     "libxkbcommon.so.0": "libxkbcommon0",
+    # Gmsh, which writes meshes for the tests, needs these too.
+    "libfontconfig.so.1": "libfontconfig1",
+    "libGLU.so.1": "libglu1-mesa",
+    "libgomp.so.1": "libgomp1",
+    "libXcursor.so.1": "libxcursor1",
+    "libXft.so.2": "libxft2",
+    "libXinerama.so.1": "libxinerama1",
 }
 
 
@@ -30,7 +37,7 @@ def require(packages: Mapping[str, str] = DEBIAN_PACKAGES) -> None:
     """Stop, with the command that installs them, if any is missing."""
     if absent := missing(packages):
         raise DevError(
-            f"Blender needs system libraries that this computer lacks: {', '.join(absent)}.\n"
+            f"Blender and Gmsh need system libraries that this computer lacks: {', '.join(absent)}.\n"
             "Install them and run the same command again. On Debian or Ubuntu:\n\n"
             f"    sudo apt-get update && sudo apt-get install {' '.join(absent.values())}"
         )

@@ -104,12 +104,12 @@ def _new_part(obj: Object, slot: int) -> Object:
 
 def _fill(obj: Object, parts: dict[int, Object]) -> None:
     whole = record.read_layers(obj.data)
-    slots = whole.pop(record.SLOTS, np.zeros(len(whole[record.SIZES]), int))
+    slots = whole.pop(record.SLOTS, np.zeros(len(whole[record.SIZES]), np.int64))
     if len(parts) > 2 or obj.data.has_custom_normals:  # or shading would break where two materials meet
         whole[record.NORMALS] = read_field(obj.data.corner_normals, "vector", np.float32, 3)
     for slot, part in parts.items():
         is_there = bool((slots == slot).any())
-        piece = record.part_of(whole, slots == slot if is_there else np.arange(len(slots)) == 0)
+        piece = record.part_of(whole, slots == slot if is_there else np.arange(len(slots), dtype=np.int64) == 0)
         if not is_there:  # A mesh that starts empty is given no UVs or material, so it starts as a face of no size.
             piece[record.POSITION][:] = piece[record.POSITION][0]
         record.write_whole(part, piece)

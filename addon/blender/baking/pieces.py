@@ -18,8 +18,8 @@ def apply(obj: Object) -> list[Object]:
     """The largest comes first."""
     whole = record.read_layers(obj.data) | record.read_extras(obj)
     whole.pop(f"FACE/BOOLEAN/{HIDDEN}", None)
-    firsts = whole[record.CORNERS][np.cumsum(whole[record.SIZES]) - whole[record.SIZES]]
-    owners = whole.get(f"POINT/INT/{PIECE}", np.zeros(len(whole[record.POSITION]), int))[firsts].clip(
+    firsts = whole[record.CORNERS][np.cumsum(whole[record.SIZES], dtype=np.int64) - whole[record.SIZES]]
+    owners = whole.get(f"POINT/INT/{PIECE}", np.zeros(len(whole[record.POSITION]), np.int64))[firsts].clip(
         0, MOST_PIECES - 1
     )
     numbers, pieces = np.unique(owners), []

@@ -22,6 +22,7 @@ _TURNS = {
     "E": (0, 0, -1.5 * _TURN),
 }
 _NOTCHES = {"WHEELUPMOUSE": 1, "WHEELDOWNMOUSE": -1, "PAGE_DOWN": 1, "PAGE_UP": -1}
+_SWIPE = 30  # pixels for a notch, at a scale of 1
 _TRANSFORMS = ("G", "R", "S")
 _NAVIGATION_CORNER = (90, 270)  # pixels, at a scale of 1
 
@@ -43,13 +44,14 @@ def handle(driver: Driver, context: Context, event: Event, is_busy: bool) -> boo
     if kind == "MOUSEMOVE":
         _reach(driver, context, event, region, insist=False)
         return False
-    if event.value != "PRESS" or event.ctrl or event.alt or event.shift or event.oskey:
+    is_given = event.value == "PRESS" if kind != "TRACKPADPAN" else _notches(context, event) != 0
+    if not is_given or event.ctrl or event.alt or event.shift or event.oskey:
         return False
     if kind in _TRANSFORMS:
         driver.let_go(scene)
     if kind == "T":
         return driver.next_tool(scene)
-    if kind not in ("LEFTMOUSE", "SPACE", *_NOTCHES, *_TURNS):
+    if kind not in ("LEFTMOUSE", "SPACE", "TRACKPADPAN", *_NOTCHES, *_TURNS):
         return False
     if not _reach(driver, context, event, region, insist=kind in ("LEFTMOUSE", "SPACE")):
         return False
@@ -69,13 +71,21 @@ def _act(driver: Driver, context: Context, event: Event) -> bool:
     tool = driver.free(scene)[pointer.uid]
     if kind == "LEFTMOUSE":
         pointer.press(tool, scene)
-    elif kind in _NOTCHES:
-        pointer.deepen(tool, scene, _NOTCHES[kind])
+    elif notches := _notches(context, event):
+        pointer.deepen(tool, scene, notches)
     elif kind in _TURNS:
         pointer.turn(tool, scene, Vector(_TURNS[kind]))
     elif can_hold(tool) and not event.is_repeat:
         pointer.grasp(tool, scene)
     return True
+
+
+def _notches(context: Context, event: Event) -> float:
+    """A trackpad has no wheel, so a swipe up or down stands for it. One to the side is left to orbit the view."""
+    if event.type != "TRACKPADPAN":
+        return _NOTCHES.get(event.type, 0)
+    across, up = event.mouse_x - event.mouse_prev_x, event.mouse_y - event.mouse_prev_y
+    return up / (_SWIPE * (context.preferences.system.ui_scale or 1.0)) if abs(up) > abs(across) else 0.0
 
 
 def _views(context: Context) -> list[Region]:

@@ -38,10 +38,10 @@ class Ground:
     """A copy, so that a tip which dents or cuts the tissue does not chase the surface that it has just moved."""
 
     def __init__(self, surfaces: Sequence[Surface], units_per_metre: float, size: float) -> None:
-        starts = np.cumsum([0, *(len(surface.vertices) for surface in surfaces)])
+        starts = np.cumsum([0, *(len(surface.vertices) for surface in surfaces)], dtype=np.int64)
         self._vertices = np.vstack([np.empty((0, 3)), *(surface.vertices for surface in surfaces)]) * units_per_metre
         faces = (surface.faces + start for surface, start in zip(surfaces, starts, strict=False))
-        self._faces = np.vstack([np.empty((0, 3), int), *faces])
+        self._faces = np.vstack([np.empty((0, 3), np.int64), *faces])
         self._wound = np.concatenate([np.empty(0, bool), *(surface.cut_faces for surface in surfaces)])
         self._size = size
 

@@ -79,7 +79,7 @@ class Pointer:
             self.is_down = False
             self._leave(tool, scene)
 
-    def deepen(self, tool: Object, scene: Scene, notches: int) -> None:
+    def deepen(self, tool: Object, scene: Scene, notches: float) -> None:
         notch = _NOTCH * self._grip.size
         if self._holds:
             self._shift(tool, self._grip.end_of_way(tool).rotation @ Vector((0, 0, -notches * notch)), Quaternion())

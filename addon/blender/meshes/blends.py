@@ -30,7 +30,7 @@ class Runs(NamedTuple):
 
     def sources_of(self, places: Indices) -> Indices:
         """The numbers that some of the kept elements had."""
-        ends = np.cumsum(self.spans[:, 1] - self.spans[:, 0])
+        ends = np.cumsum(self.spans[:, 1] - self.spans[:, 0], dtype=np.int64)
         runs = np.searchsorted(ends, places, "right")
         return self.spans[runs, 1] - (ends[runs] - places)
 

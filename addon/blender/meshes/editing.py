@@ -21,7 +21,7 @@ def write_polygons(mesh: Mesh, positions: Floats, sizes: Indices, corners: Indic
     mesh.polygons.add(len(sizes))
     write_values(mesh, "position", positions)
     write_values(mesh, ".corner_vert", corners)
-    mesh.polygons.foreach_set("loop_start", (np.cumsum(sizes) - sizes).astype(np.int32))
+    mesh.polygons.foreach_set("loop_start", (np.cumsum(sizes, dtype=np.int64) - sizes).astype(np.int32))
     mesh.update(calc_edges=True)
 
 

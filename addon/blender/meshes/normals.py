@@ -59,7 +59,9 @@ class NormalCarrier:
         assert self._artist.custom_normals is not None
         polygons = np.unique(np.searchsorted(starts, wanted.astype(starts.dtype), "right") - 1)
         sizes = starts[polygons + 1] - starts[polygons]
-        corners = np.arange(sizes.sum()) + np.repeat(starts[polygons] - (np.cumsum(sizes) - sizes), sizes)
+        corners = np.arange(sizes.sum(), dtype=np.int64) + np.repeat(
+            starts[polygons] - (np.cumsum(sizes, dtype=np.int64) - sizes), sizes
+        )
         used, vertices = np.unique(layout.corner_vertices[corners], return_inverse=True)
         patch = bpy.data.meshes.new("Patch")
         try:

@@ -72,7 +72,7 @@ def write_whole(obj: Object, record: Record) -> None:
         for items, key in ((mesh.vertices, POSITION), (mesh.edges, EDGES), (mesh.loops, CORNERS)):
             items.add(len(record[key]))
         mesh.polygons.add(len(sizes))
-        mesh.polygons.foreach_set("loop_start", (np.cumsum(sizes) - sizes).astype(np.int32))
+        mesh.polygons.foreach_set("loop_start", (np.cumsum(sizes, dtype=np.int64) - sizes).astype(np.int32))
         write_layers(obj, record, record)
     if mesh.uv_layers and mesh.uv_layers.active is None:
         mesh.uv_layers.active = mesh.uv_layers[0]

@@ -58,13 +58,13 @@ class Snapshot:
     @cached_property
     def vertex_corners(self) -> Indices:
         """One corner at each vertex, or -1."""
-        corners = np.full(len(self.positions), -1)
-        corners[self.corner_vertices] = np.arange(len(self.corner_vertices))
+        corners = np.full(len(self.positions), -1, np.int64)
+        corners[self.corner_vertices] = np.arange(len(self.corner_vertices), dtype=np.int64)
         return corners
 
     @cached_property
     def polygons(self) -> Polygons:
-        starts = np.append(0, np.cumsum(self.polygon_sizes)).astype(np.int32)
+        starts = np.append(0, np.cumsum(self.polygon_sizes, dtype=np.int64)).astype(np.int32)
         return Polygons(starts, self.corner_vertices, self.corner_edges, self.triangle_corners, self.triangle_polygons)
 
     @cached_property

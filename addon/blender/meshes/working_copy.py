@@ -53,7 +53,9 @@ class WorkingCopy:
         self._shown: Cut | None = None
         self._past: deque[_Moment] = deque()
         self._weight = 0
-        self._first_pieces: Indices = np.zeros(len(artist.positions), int) if organ.revision else organ.vertex_pieces
+        self._first_pieces: Indices = (
+            np.zeros(len(artist.positions), np.int64) if organ.revision else organ.vertex_pieces
+        )
 
     def shape(self) -> Shape:
         """The present one. This does not touch Blender."""

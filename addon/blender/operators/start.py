@@ -16,7 +16,7 @@ from ..units import length_in_metres, world_bounds
 from .base import IdleOperator, enter_object_mode
 from .browsing import PASSING, Opening, ViewportDrop
 
-SUFFIXES = (".obj", ".stl", ".ply", ".off", ".gltf", ".glb", ".wrl", ".vrml", ".wrz")
+SUFFIXES = (".obj", ".stl", ".ply", ".off", ".gltf", ".glb", ".wrl", ".vrml", ".wrz", ".vtp", ".vtk")
 FILE_UNITS = (
     ("GUESS", "Guess", "The unit that gives it the size of an organ"),
     *((unit, name, f"The file is in {name.lower()}") for unit, name in UNIT_NAMES.items()),

@@ -23,9 +23,9 @@ def lines_of(obj: Object) -> list[Line]:
     points = points @ matrix[:3, :3].T + matrix[:3, 3]
     # Blender numbers the vertices along each spline in turn.
     forward = edges[:, 1] == edges[:, 0] + 1
-    breaks = np.setdiff1d(np.arange(1, len(points)), edges[forward, 1])
+    breaks = np.setdiff1d(np.arange(1, len(points), dtype=np.int64), edges[forward, 1])
     lines = []
-    for run in np.split(np.arange(len(points)), breaks) if len(edges) else []:
+    for run in np.split(np.arange(len(points), dtype=np.int64), breaks) if len(edges) else []:
         line = Line(points[run])
         meets_itself = np.linalg.norm(line.points[0] - line.points[-1]) < 1e-4 * line.length
         if len(run) > 2 and (meets_itself or run[-1] in edges[~forward]):
@@ -63,7 +63,7 @@ def _wire(obj: Object) -> tuple[Floats, Indices]:
             spline.resolution_u = _RESOLUTION
         mesh = bare.to_mesh()
         if mesh is None:
-            return np.empty((0, 3)), np.empty((0, 2), int)
+            return np.empty((0, 3)), np.empty((0, 2), np.int64)
         points = read_field(mesh.vertices, "co", np.float32, 3).astype(np.float64)
         return points, read_field(mesh.edges, "vertices", np.int32, 2)
     finally:

@@ -20,7 +20,9 @@ class Line:
     @property
     def distances(self) -> Floats:
         """Along the line to each point, (n,)."""
-        return np.concatenate([[0.0], np.cumsum(np.linalg.norm(np.diff(self.points, axis=0), axis=1))])
+        return np.concatenate(
+            [[0.0], np.cumsum(np.linalg.norm(np.diff(self.points, axis=0), axis=1), dtype=np.float64)]
+        )
 
     @property
     def length(self) -> float:
@@ -39,7 +41,7 @@ class Line:
         """Blur values (n, k) on an even line. An open line keeps its ends, and any value that changes evenly."""
         spread = min(width / self.length, 0.15) * (len(values) - 1)
         reach = max(1, math.ceil(3 * spread))
-        weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / spread) ** 2)
+        weights = np.exp(-0.5 * (np.arange(-reach, reach + 1, dtype=np.int64) / spread) ** 2)
         if self.closed:
             padded = np.pad(values[:-1], ((reach, reach + 1), (0, 0)), mode="wrap")
         else:

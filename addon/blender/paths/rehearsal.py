@@ -59,7 +59,9 @@ class Rehearsal:
         # The tool must not chase a piece that was cut free, so it goes straight on where one has left.
         travels = np.linalg.norm(moves, axis=1)
         staying = np.flatnonzero(travels < travels.min() + relief.size / 2)
-        moves = np.stack([np.interp(np.arange(len(moves)), staying, axis[staying]) for axis in moves.T], axis=1)
+        moves = np.stack(
+            [np.interp(np.arange(len(moves), dtype=np.int64), staying, axis[staying]) for axis in moves.T], axis=1
+        )
         return Line(line.points + moves, line.closed), relief
 
     def _advance(self, scene: Scene) -> None:

@@ -55,7 +55,7 @@ class KeyedStroke:
         keys_per_frame = steps_per_frame(scene) if line.length / frames > _CHORD * relief.size else 1
         count = frames * keys_per_frame
         frames += _OVERLAP_FRAMES * line.closed
-        stations = np.arange(frames * keys_per_frame + 1)
+        stations = np.arange(frames * keys_per_frame + 1, dtype=np.int64)
         shares = (stations % count if line.closed else stations) / count
         course = course_along(line, relief, style.depth - tip_radius(tool), style.lean, shares)
         origins, handles = [Vector(row) for row in course.origins], [Vector(row) for row in course.handles]

@@ -13,7 +13,7 @@ from mathutils import Matrix, Vector
 
 from ...errors import OrganCutError
 from ...files.polygons import Polygons
-from ...files.surfaces import read_polygons
+from ...files.surfaces import read_polygons, turned, up_in
 from ...units import METRES, likely_unit
 from ..mechanics.tissue_settings import PRESETS
 from ..meshes.attributes import Attribute, write_attribute
@@ -22,7 +22,6 @@ from ..units import metres_per_unit
 from .joining import joined_mesh
 from .new_organs import link, make_tissue
 
-_Y_UP = {".obj", ".gltf", ".glb", ".wrl", ".vrml", ".wrz"}  # as Blender's own importers take them
 _WITH_MATERIALS = {".obj", ".gltf", ".glb"}
 _OTHER_NAMES = {
     "artery": ("aort", "aneurysm", "vessel"),
@@ -61,9 +60,7 @@ def preset_named_in(name: str) -> str | None:
 
 
 def _upright(polygons: Polygons, path: Path) -> Polygons:
-    if path.suffix.lower() not in _Y_UP:
-        return polygons
-    return replace(polygons, points=polygons.points[:, [0, 2, 1]] * (1, -1, 1))
+    return replace(polygons, points=turned(polygons.points, up_in(path), "z"))
 
 
 def mesh_of(polygons: Polygons, name: str) -> Mesh:

@@ -53,7 +53,7 @@ def _turn(shape: bmesh.types.BMesh, mesh: Mesh, checkup: Checkup) -> None:
 
 def _weld_seams(shape: bmesh.types.BMesh, vertices: list[bmesh.types.BMVert], checkup: Checkup) -> None:
     welded = checkup.solid.welded
-    moved = np.flatnonzero(welded != np.arange(len(welded)))
+    moved = np.flatnonzero(welded != np.arange(len(welded), dtype=np.int64))
     bmesh.ops.weld_verts(shape, targetmap={vertices[index]: vertices[welded[index]] for index in moved})
 
 
@@ -65,6 +65,12 @@ def turn_faces(obj: Object, checkup: Checkup) -> None:
 def delete_faces(obj: Object, triangles: Flags) -> None:
     with _editing(obj.data) as shape:
         bmesh.ops.delete(shape, geom=[shape.faces[index] for index in _polygons(obj.data, triangles)], context="FACES")
+
+
+def delete_repeats(obj: Object, checkup: Checkup) -> None:
+    """A polygon stays if any of its triangles counts."""
+    owners, sources = read_field(obj.data.loop_triangle_polygons, "value", np.int32), checkup.solid.sources
+    delete_faces(obj, ~np.isin(owners, owners[sources[sources >= 0]]))
 
 
 def cap_holes(obj: Object, checkup: Checkup, placement: Placement) -> None:
@@ -135,7 +141,7 @@ def rebuild_as_one(obj: Object, checkup: Checkup, placement: Placement) -> None:
         obj.shape_key_clear()
     with keeping_active_layers(obj):
         obj.data.clear_geometry()
-        write_polygons(obj.data, vertices, np.full(len(quads), 4), quads.ravel())
+        write_polygons(obj.data, vertices, np.full(len(quads), 4, np.int64), quads.ravel())
         for attribute in old.attributes:
             if attribute.domain in blends and attribute.name != "sharp_face":
                 write_attribute(obj.data, replace(attribute, values=blends[attribute.domain](attribute.values)))

@@ -85,6 +85,8 @@ def _mend_surface(remedy: str, obj: Object, checkup: Checkup, placement: Placeme
         mesh_remedies.cap_holes(obj, checkup, placement)
     elif remedy == "TURN_FACES":
         mesh_remedies.turn_faces(obj, checkup)
+    elif remedy == "REMOVE_REPEATS":
+        mesh_remedies.delete_repeats(obj, checkup)
     elif remedy == "ONE_SOLID":
         mesh_remedies.rebuild_as_one(obj, checkup, placement)
     else:

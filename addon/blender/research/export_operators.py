@@ -97,7 +97,7 @@ class ORGANCUT_OT_export_febio(StagedSaving):
 
 
 class ORGANCUT_OT_export_surface(Saving):
-    """Write the organ's present shape on the world's axes. The suffix chooses OBJ, STL, PLY, glTF or GLB"""
+    """Write the organ's present shape, upright and in its place. The suffix chooses OBJ, STL, PLY, glTF or GLB"""
 
     bl_idname = "organcut.export_surface"
     bl_label = "Export Surface"
@@ -115,7 +115,7 @@ class ORGANCUT_OT_export_surface(Saving):
         from .shown import shown_surface
 
         enter_object_mode(context)
-        write_surface(self.path, shown_surface(organ_in_hand(context), context.scene), self.unit)
+        write_surface(self.path, shown_surface(organ_in_hand(context), context.scene), self.unit, up="z")
         self.report({"INFO"}, f'Wrote "{self.path.name}"')
 
 

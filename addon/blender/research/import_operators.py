@@ -12,7 +12,7 @@ from ..operators.lists import why_organ_is_fixed
 from ..operators.start import FILE_UNITS, show_new_organ
 from ..roles import organ_in_hand
 
-SUFFIXES = (".feb", ".msh", ".vtk", ".vtu", ".node", ".ele", ".inp")
+SUFFIXES = (".feb", ".msh", ".vtk", ".vtu", ".pvtu", ".node", ".ele", ".inp")
 SYSTEMS = ("SI", "mm-N-s", "mm-kg-s", "mm-g-s", "mm-mg-s", "um-nN-s", "CGS")
 _SYSTEMS = (
     ("FILE", "As in the File", "The system that the file names. If it names none, its numbers are taken as SI"),

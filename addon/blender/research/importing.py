@@ -79,7 +79,8 @@ def _add(
     if not np.abs(volume.nodes).max() / per_unit < 1e30:
         raise OrganCutError("Its coordinates are too large for Blender. Scale it down, and export it again.")
     obj = link(
-        context, mesh_of(Polygons(volume.surface.vertices / per_unit, np.full(len(faces), 3), faces.ravel()), name)
+        context,
+        mesh_of(Polygons(volume.surface.vertices / per_unit, np.full(len(faces), 3, np.int64), faces.ravel()), name),
     )
     obj.location = (0, 0, 0)
     names = own_elements.store(obj, volume, per_unit)

@@ -116,6 +116,8 @@ def _draw_file(layout: UILayout, context: Context, settings: PropertyGroup, hint
     if not settings.file:
         paragraph(layout, context, hint)
     layout.prop(settings, "file", text="")
+    if settings.file.lower().endswith((".xlsx", ".xlsm")):
+        labelled(layout, settings, "sheet")
 
 
 def _draw_start(layout: UILayout, context: Context, settings: PropertyGroup, operator: str) -> None:

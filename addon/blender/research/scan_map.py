@@ -19,7 +19,7 @@ from ..units import metres_per_unit
 
 DISTANCE, MOST_DOTS = "organcut_scan_distance", 40_000
 _CORNERS = 6
-_ANGLES = 2 * np.pi * np.arange(_CORNERS) / _CORNERS
+_ANGLES = 2 * np.pi * np.arange(_CORNERS, dtype=np.int64) / _CORNERS
 
 
 def show_map(scene: Scene, comparison: ScanComparison) -> float:
@@ -39,7 +39,7 @@ def show_map(scene: Scene, comparison: ScanComparison) -> float:
     vertices = (places[:, None] + radius * _rings(normals)).reshape(-1, 3) / metres_per_unit(scene)
     objects.remove(objects.with_role(scene, "SCAN"))
     mesh, values = bpy.data.meshes.new("Scan"), distances.repeat(_CORNERS)
-    write_polygons(mesh, vertices, np.full(len(shown), _CORNERS), np.arange(len(vertices)))
+    write_polygons(mesh, vertices, np.full(len(shown), _CORNERS), np.arange(len(vertices), dtype=np.int64))
     write_attribute(mesh, Attribute(DISTANCE, "FLOAT", "POINT", values))
     paint_levels(mesh, DIVERGING, 0.5 + values / (2 * reach), UNKNOWN)
     mesh.materials.append(map_material(DIVERGING))

@@ -19,6 +19,9 @@ WORDS = {
     "y": ("Load", "The column of the stress or force: its heading, or its number from 1"),
     "y_is": ("Load Is", "true-stress, nominal-stress or force"),
     "y_unit": ("Load's Unit", "The unit of that column, such as kPa or N"),
+    "test": ("Test", "uniaxial, if it is that although the table's words speak of another"),
+    "start": ("At Rest In", "first-row, to count both columns from there; or zero, to take them as they stand"),
+    "strains": ("Strains", "The part of the curve to fit, such as 0 to 0.4; or all, even if it drops"),
 }
 # The numbers are what the file stores, so they never change.
 _LAWS = (
@@ -53,6 +56,7 @@ def _table(description: str) -> dict[str, Any]:
             name="File", description=description, subtype="FILE_PATH", options=relative, update=_file_changed
         ),
         "decimal": EnumProperty(name="Decimal Mark", description="Of the table", items=_DECIMALS, options=set()),
+        "sheet": StringProperty(name="Sheet", description="Of a workbook: its name, or its number from 1"),
     }
 
 
@@ -63,9 +67,9 @@ def _size(name: str, description: str) -> Any:
 class OrganCutCurveSettings(PropertyGroup):
     """`scene.organcut_research.curve`"""
 
-    study, answers = "curve", (*WORDS, "compression", "decimal", "length", "area")
+    study, answers = "curve", (*WORDS, "compression", "decimal", "sheet", "length", "area")
     __annotations__ = {
-        **_table("A CSV or text table of a tension or compression test"),
+        **_table("A table or a workbook of a tension or compression test"),
         **{option: StringProperty(name=name, description=text) for option, (name, text) in WORDS.items()},
         "law": EnumProperty(name="Law", description="The law to fit", items=_LAWS, default="COMPARE", options=set()),
         "terms": IntProperty(
@@ -81,7 +85,7 @@ class OrganCutCurveSettings(PropertyGroup):
 class OrganCutSampleSettings(PropertyGroup):
     """`scene.organcut_research.sample`"""
 
-    study, answers = "sample", ("decimal",)
+    study, answers = "sample", ("decimal", "sheet")
     __annotations__ = {
         **_table('A table of states at rest, with headings such as "Grip force y (N)" or "Marker displacement z (mm)"'),
         "fit_poisson": BoolProperty(
@@ -96,7 +100,7 @@ class OrganCutSampleSettings(PropertyGroup):
 class OrganCutScanSettings(PropertyGroup):
     """`scene.organcut_research.scan`"""
 
-    study, answers = "scan", ("decimal", "columns")
+    study, answers = "scan", ("decimal", "sheet", "columns")
     __annotations__ = {
         **_table("A point cloud, a mesh, or a table of line profiles"),
         "unit": EnumProperty(name="Unit", description="Of the scan", items=UNITS, default="mm", options=set()),

@@ -51,7 +51,8 @@ class _Study(StagedOperator):
         settings, questions = getattr(scene.organcut_research, self.study), studies.of(scene).questions
         asked = questions.pop(self.study, None)
         if asked and self.answer in asked.choices:
-            setattr(settings, asked.option, self.answer.partition(" for ")[0])  # "2 for 'Load'" means column 2
+            is_column = asked.option in ("x", "y")  # "2 for 'Load'" means column 2
+            setattr(settings, asked.option, self.answer.partition(" for ")[0] if is_column else self.answer)
         try:
             return (yield from getattr(study_stages, self.work)(scene))
         except QuestionError as question:

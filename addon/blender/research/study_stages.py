@@ -33,6 +33,7 @@ def fit_curve(scene: Scene) -> Stages:
         area=settings.area / 1e6 or None,
         compression={"yes": True, "no": False}.get(settings.compression),
         decimal=_decimal(settings),
+        sheet=settings.sheet or None,
         **{option: getattr(settings, option).strip() or None for option in WORDS},
     )
     yield Preparing("Fitting", 0.0, may_compile=True)
@@ -47,7 +48,7 @@ def fit_curve(scene: Scene) -> Stages:
 
 def fit_sample(scene: Scene) -> Stages:
     settings = scene.organcut_research.sample
-    table = read_table(path_of(settings.file), _decimal(settings))
+    table = read_table(path_of(settings.file), _decimal(settings), settings.sheet or None)
     if len(organs_in(scene)) > 1:
         raise OrganCutError("A sample is fitted on its own. Keep one organ in this scene.")
     yield from prepare(scene)
@@ -63,7 +64,7 @@ def fit_sample(scene: Scene) -> Stages:
 def compare_with_scan(scene: Scene) -> Stages:
     settings = scene.organcut_research.scan
     columns = [int(number) for number in re.findall(r"[0-9]{1,9}", settings.columns)] or None
-    points = read_scan(path_of(settings.file), settings.unit, columns, _decimal(settings))
+    points = read_scan(path_of(settings.file), settings.unit, columns, _decimal(settings), settings.sheet or None)
     surface = shown_surface(organ_in_hand(bpy.context), scene)
     yield Preparing("Comparing with the scan", 0.0, may_compile=True)
     from ...studies.scans.comparison import compare_scan

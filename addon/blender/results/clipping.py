@@ -26,7 +26,7 @@ def behind(corners: Floats, heights: Floats) -> Floats:
 
 def _crossings(corners: Floats, heights: Floats, lone: Flags) -> tuple[Floats, Floats]:
     """The triangles with the corner that is alone on its side first, and where its two edges cross: (m, 2, c)."""
-    order = (lone.argmax(axis=1)[:, None] + np.arange(3)) % 3
+    order = (lone.argmax(axis=1)[:, None] + np.arange(3, dtype=np.int64)) % 3
     corners, heights = np.take_along_axis(corners, order[:, :, None], 1), np.take_along_axis(heights, order, 1)
     shares = heights[:, :1] / (heights[:, :1] - heights[:, 1:])
     return corners, corners[:, :1] + shares[:, :, None] * (corners[:, 1:] - corners[:, :1])

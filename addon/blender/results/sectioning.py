@@ -63,7 +63,7 @@ class Opening:
         mesh.loops.add(len(corners))
         mesh.polygons.add(len(corners) // 3)
         write_values(mesh, "position", corners[:, :3] / metres_per_unit(self._scene))
-        write_values(mesh, ".corner_vert", np.arange(len(corners)))
+        write_values(mesh, ".corner_vert", np.arange(len(corners), dtype=np.int64))
         mesh.polygons.foreach_set("loop_start", np.arange(0, len(corners), 3, dtype=np.int32))
         paint(mesh, scale, corners[:, 3])
         mesh.materials.clear()

@@ -21,7 +21,7 @@ def quad_box(divisions: Sequence[int]) -> tuple[Floats, Indices, Floats]:
         for far in (0, 1):
             wide, high = np.roll(counts, -axis)[1:]
             cells = np.stack(np.meshgrid(range(wide), range(high)), axis=-1).reshape(-1, 1, 2)
-            square = cells + np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
+            square = cells + np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.int64)
             square = square if far else square[:, ::-1]
             sides.append(np.roll(np.insert(square, 0, far * counts[axis], axis=2), axis, axis=2))
             flat = square if far else square * (-1, 1) + (wide, 0)

@@ -30,11 +30,11 @@ def vessel_mesh(length: float = 0.04, radius: float = 0.005, wall: float = 0.001
         [*((radius, z) for z in heights), (radii[1], length / 2), *((radii[2], z) for z in heights[::-1])]
         + [(radii[1], -length / 2)]
     )
-    angles = np.arange(sides) * math.tau / sides
+    angles = np.arange(sides, dtype=np.int64) * math.tau / sides
     points = np.stack(np.broadcast_arrays(*(profile[:, :1] * f(angles) for f in (np.cos, np.sin)), profile[:, 1:]), -1)
     cells = np.stack(np.meshgrid(range(sides), range(len(profile))), axis=-1).reshape(-1, 1, 2)
-    around, along = np.moveaxis(cells + np.array([(0, 0), (1, 0), (1, 1), (0, 1)]), 2, 0)
-    way = np.append(0, np.cumsum(np.linalg.norm(np.roll(profile, -1, axis=0) - profile, axis=1)))
+    around, along = np.moveaxis(cells + np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.int64), 2, 0)
+    way = np.append(0, np.cumsum(np.linalg.norm(np.roll(profile, -1, axis=0) - profile, axis=1), dtype=np.float64))
     uv = np.stack([around * math.tau * radius / sides, way[along]], axis=2) / max(way[-1], math.tau * radius)
     return _with_sharp_edges(
         smooth_mesh("Vessel", points.reshape(-1, 3), along % len(profile) * sides + around % sides, uv)

@@ -115,16 +115,14 @@ class ConditionReader:
                 )
 
     def _nodal_term(self, tag: Tag) -> Term:
+        tag.flag("relative")  # to the force at the start of the step, which is none
         if tag.kind == "nodal force":
             return self._scaled(tag, tag.need("value"), np.ones(3), 3)
-        tag.flag("relative")
         return self._scaled(tag, tag.one("value"), AXES[self._axis(tag)])
 
     def _surface_load(self, tag: Tag, where: str) -> Condition:
         units, at_rest = self._units, tag.flag("linear")
         tag.all("symmetric_stiffness")
-        if tag.flag("shell_bottom"):
-            raise unsupported(f"<shell_bottom> in {tag}")
         if tag.kind == "pressure":
             term = self._term(tag.need("pressure"), np.array(self._parts.facing(where)))
             if (value := tag.one("value")) is not None:

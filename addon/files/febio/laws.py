@@ -34,21 +34,21 @@ TERMS = range(1, 7)
 
 def read_material(tag: Tag, units: Units, notes: list[str]) -> tuple[Law, float]:
     """The law, and the density in kg/m³."""
-    density = tag.number("density", 1.0) * units.density
+    stated = tag.number("density", 1.0)
+    density = stated * units.density
     if tag.kind not in _RELAXING:
         return _elastic(tag, tag, units.stress, notes), density
     inner, lasting = tag.need("elastic"), tag.number("g0", 1.0)
     if lasting <= 0:
         raise unsupported(f"{tag} with g0 = {lasting:g}, a fluid", "Give g0 above zero")
-    if inner.element.find("density") is not None and tag.element.find("density") is None:
-        density = inner.number("density") * units.density
-    inner.all("density")
+    if inner.number("density", 1.0) not in (1.0, stated):
+        notes.append(f"{tag}: the density in its <elastic> is not used, as in FEBio. The material's own is {stated:g}.")
     terms = [(tag.number(f"g{i}", 0.0) / lasting, tag.number(f"t{i}", 1.0)) for i in TERMS]
     law = _elastic(inner, tag, units.stress * lasting, notes)
     if tag.kind != "viscoelastic" and isinstance(law, UncoupledLaw):
         law = replace(law, bulk=law.bulk / lasting)  # type: ignore[type-var]
         notes.append(f"{tag}: its bulk modulus relaxes too, which FEBio's does not. In the long run the two agree.")
-    tag.finish()
+    tag.finish("mat_axis" if not isinstance(law, HolzapfelGasserOgden) else "")
     terms = [term for term in terms if term[0]]
     return (Viscoelastic(law, *zip(*terms, strict=True)) if terms else law), density
 
@@ -62,7 +62,7 @@ def _elastic(tag: Tag, outer: Tag, stress: float, notes: list[str]) -> Law:
         values = [stress * tag.number("e"), tag.number("v")]
     else:
         values = [*_deviatoric(kind, tag, stress), stress * _bulk(kind, tag, outer, notes)]  # type: ignore[list-item]
-    tag.finish("atol", "minaug", "maxaug")
+    tag.finish("atol", "minaug", "maxaug", "mat_axis")  # The axes of an isotropic law change nothing.
     try:
         return kind(*values)
     except OrganCutError as error:
@@ -91,10 +91,10 @@ def _deviatoric(kind: type[Law], tag: Tag, stress: float) -> list[object]:
 
 
 def _bulk(kind: type[Law], tag: Tag, outer: Tag, notes: list[str]) -> float:
-    bulk, model = 0.0, "3" if kind is HolzapfelGasserOgden else "0"
+    bulk, model = 0.0, "3" if kind is HolzapfelGasserOgden and tag is outer else "0"
     for holder in {id(tag): tag, id(outer): outer}.values():
         bulk += holder.number("k", 0.0)
-        model = chosen.text if (chosen := holder.one("pressure_model")) else model
+        model = chosen.text if (chosen := holder.one("pressure_model")) and holder is outer else model
         refuse_augmentation(holder)
     if model.lower() not in ("0", "default"):
         notes.append(

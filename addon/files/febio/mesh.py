@@ -34,7 +34,7 @@ class Parts:
         for block in geometry.all("elements"):
             self._add_elements(block)
         self._add_sets(geometry)
-        geometry.finish()
+        geometry.finish("partlist", "edge", "surfacepair")  # These only give names. What would use them is refused.
         for domain in domains.all() if domains else ():
             self._add_domain(domain)
         if bare := [name for name, material in self.materials.items() if not material]:

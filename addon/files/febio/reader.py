@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from dataclasses import dataclass
 
 from ... import disk
@@ -106,6 +107,7 @@ def _model_of(root: Tag, name: str, chosen: str) -> FebioModel:
     _refuse_the_rest([root, *step], notes)
     if "from" in geometry.attributes:
         raise unsupported(f"{geometry} from another file", "Export the model as one file")
+    scheme = _scheme_in(control)
     timing = _timing(control)
     parts = Parts(geometry, domains, units.length)
     tissues = _tissues(materials, parts, units, notes)
@@ -113,7 +115,11 @@ def _model_of(root: Tag, name: str, chosen: str) -> FebioModel:
     conditions = reader.holds([tag for section in boundary for tag in section.all()])
     conditions += [reader.load(tag) for section in loads for tag in section.all()]
     if timing[2]:
-        notes.append("Time is stepped by OrganCut's own scheme, which damps fast vibrations more than FEBio's.")
+        notes.append(
+            f"FEBio's time integration ({scheme}) is not honoured. OrganCut steps by backward Euler, which damps far "
+            "more: a vibration that takes 20 steps keeps 39 % of its swing through each period, and one that takes "
+            "200 keeps 91 %. Give smaller steps, or solve it in FEBio."
+        )
     return FebioModel(name, parts.mesh, tissues, conditions, *timing, system, parts.mesh.notes + notes)
 
 
@@ -152,10 +158,26 @@ def _refuse_the_rest(holders: list[Tag], notes: list[str]) -> None:
             )
         elif section.name == "globals":
             refused += [str(inner) for inner in section.all() if inner.name != "constants" and not inner.is_empty]
-        elif not section.is_empty:
+        elif not (section.is_empty or (section.name == "initial" and _starts_at_rest(section))):
             refused.append(f"{section} ({inner[0]})" if (inner := section.all()) else str(section))
     if refused:
         raise unsupported(", ".join(refused[:8]))
+
+
+def _starts_at_rest(initial: Tag) -> bool:
+    """Whether all that it gives is velocities of zero."""
+    conditions = [Tag(element) for element in initial.element]
+    values = (part for tag in conditions for value in Tag(tag.element).all() for part in value.text.split(","))
+    return all(tag.kind == "velocity" for tag in conditions) and all(re.fullmatch(r"\s*-?[0.]+\s*", v) for v in values)
+
+
+def _scheme_in(sections: list[Tag]) -> str:
+    """The settings that choose how FEBio steps in time, for a note."""
+    settings = (Tag(element) for control in sections for element in control.element.iter())
+    given = {tag.name: tag.text[:20] for tag in settings if tag.name in ("rhoi", "alpha", "beta", "gamma")}
+    return (
+        ", ".join(f"{name} = {value}" for name, value in given.items()) or "by rhoi, or by default the trapezoidal rule"
+    )
 
 
 def _timing(sections: list[Tag]) -> tuple[int, float, bool]:

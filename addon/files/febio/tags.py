@@ -14,6 +14,7 @@ from ...errors import OrganCutError
 from ..solids import numbers_in
 
 LONGEST_RANGE = 10**7
+_SWITCHES = ("shell_bottom", "relative", "secant_stress", "secant_tangent", "laugon", "linear")
 _TRUTHS = {"0": False, "1": True, "false": False, "true": True, "no": False, "yes": True}
 
 
@@ -122,7 +123,7 @@ class Tag:
             run = range(first, (rest or [first])[0] + 1, *rest[1:])
             if len(parts) + len(run) > LONGEST_RANGE:
                 raise OrganCutError(f"{self} lists more than {LONGEST_RANGE:,} members. Correct its ranges.")
-            parts.append(np.arange(run.start, run.stop, run.step))
+            parts.append(np.arange(run.start, run.stop, run.step, dtype=np.int64))
         return np.concatenate(parts)
 
     def choice(self, text: str, choices: Collection[str]) -> str:
@@ -131,10 +132,16 @@ class Tag:
         return word(text)
 
     def finish(self, *harmless: str) -> None:
+        """A switch that is off, as it is by default, is no reason to refuse."""
         self.all(*harmless, "")
+        self._left = [child for child in self._left if not _is_off(Tag(child))]
         if self._left:
             names = list(dict.fromkeys(str(Tag(child)) for child in self._left))
             raise unsupported(f"{', '.join(names[:6])} in {self}")
+
+
+def _is_off(tag: Tag) -> bool:
+    return tag.name in _SWITCHES and not len(tag.element) and _TRUTHS.get(tag.text.lower()) is False
 
 
 def _id_of(row: Element) -> str:

@@ -24,7 +24,7 @@ from .laws import add_values, write_material
 STEPS = 10  # in which the loads rise
 RELAXED = 20  # longest relaxation times, for which the loads then stay
 CLOSE = 0.05  # of the volume
-_TRIANGLE_EDGES = np.array([(0, 1), (1, 2), (0, 2)])
+_TRIANGLE_EDGES = np.array([(0, 1), (1, 2), (0, 2)], np.int64)
 
 
 def write_febio(
@@ -34,6 +34,7 @@ def write_febio(
 
     `model` is a simulation of one organ, or an organ. `gravity` is the simulation's, or else (0, 0, -9.81).
     The elements are nodally integrated tetrahedra, or with `quadratic`, tetrahedra of ten nodes.
+    A viscoelastic law always gets the latter.
     """
     file, simulation = disk.as_path(path), model if isinstance(model, Simulation) else Simulation([model])
     organ = _checked_organ(simulation)
@@ -41,7 +42,10 @@ def write_febio(
     if file.suffix.lower() != ".feb":
         raise OrganCutError(f"Can't write {file}. Give it the suffix .feb.")
     plain = PlainMesh(organ)
-    document = _Document(organ, plain, quadratic)
+    relaxes = any(law.relaxation for law in organ.body.laws)
+    document = _Document(organ, plain, quadratic or relaxes)
+    if relaxes and not quadratic:
+        document.notes.append("The tetrahedra have ten nodes, since FEBio's nodally integrated ones can't relax.")
     document.add_conditions(gravity)
     disk.write_bytes(file, document.finish())
     notes = [f"{len(plain.tetrahedra):,} tetrahedra, with {100 * plain.volume_ratio:.1f} % of the organ's volume."]

@@ -14,12 +14,15 @@ from ...errors import OrganCutError
 from ...geometry.cells import CORNERS, TETRAHEDRA
 from ..faults import cut_short, damaged
 from ..solids import PART, Solids, joined, numbers_in
+from ..text import Lines
+from .abaqus_parameters import Parameters
 from .abaqus_syntax import Card, cards_in
 
 _SOLID = re.compile(r"(?:d|dc|a)?c3d(\d+)[a-z]*")
 _FLAT = re.compile(r"(?:cp[se]|s|sc|stri|m3d|r3d|sfm3d|ds)([3468])[a-z0-9]*")
-_MAKING_MESH = ("ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy", "import", "system", "parameter")
-_HARMLESS = ("heading", "preprint", "assembly", "end assembly")
+_MAKING_MESH = ("ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy", "import", "system")
+_OF_THE_MESH = ("node", "element", "nset", "elset", "surface", "part", "instance")
+_HARMLESS = ("heading", "preprint", "assembly", "end assembly", "parameter")
 _SIDES: dict[int, list[tuple[int, ...]]] = {  # by the count of corners: S1, S2 and so on
     4: [(0, 1, 2), (0, 3, 1), (1, 3, 2), (2, 3, 0)],
     5: [(0, 1, 2, 3), (0, 4, 1), (1, 4, 2), (2, 4, 3), (3, 4, 0)],
@@ -30,7 +33,7 @@ _SIDES: dict[int, list[tuple[int, ...]]] = {  # by the count of corners: S1, S2 
 
 def read_abaqus(file: Path) -> Solids:
     """A set of an instance is named "instance.set", or just "set" if there is only one instance."""
-    model, parts, cards = _Model(), {}, iter(cards_in(file))
+    model, parts, cards = _Model(), {}, iter(_with_parameters(cards_in(file)))
     instances = []
     for card in cards:
         if card.keyword not in ("part", "instance"):
@@ -54,10 +57,26 @@ def read_abaqus(file: Path) -> Solids:
     return model.finish()
 
 
+def _with_parameters(cards: list[Card]) -> list[Card]:
+    """Only the cards of the mesh have theirs filled in."""
+    parameters = Parameters(text for card in cards if card.keyword == "parameter" for text in card.lines.texts)
+
+    def filled_in(card: Card) -> Card:
+        text = "\n".join(card.lines.texts)
+        if card.keyword not in _OF_THE_MESH or "<" not in text + "".join(card.options.values()):
+            return card
+        texts = np.array([parameters.filled_in(line) for line in card.lines.texts], dtype=object)
+        options = {name: parameters.filled_in(value) for name, value in card.options.items()}
+        return Card(card.keyword, options, Lines(texts, card.lines.numbers))
+
+    return [filled_in(card) for card in cards]
+
+
 class _Model:
     def __init__(self) -> None:
         self.waiting: list[Card] = []  # those outside any part
         self._solids, self._unread = Solids(), set[str]()
+        self._other_types: set[str] = set()
         self._offsets: dict[str, int] = {}
         self._spellings: dict[str, str] = {}  # names are the same in any letter case
         self._sets: dict[str, dict[str, list[Indices]]] = {"nset": defaultdict(list), "elset": defaultdict(list)}
@@ -77,6 +96,11 @@ class _Model:
         for card in self.waiting:
             self._read(card)
         solid = joined(solids.element_numbers)
+        if len(solid) == 0 and self._other_types:
+            raise OrganCutError(
+                f"It has only elements of the type {', '.join(sorted(self._other_types)[:4])}, so it is a 2D, shell or "
+                "beam model, with no solid elements. Give a 3D model with C3D4, C3D8 or C3D10."
+            )
         for key, parts in self._sets["elset"].items():
             members, name = joined(parts), self._spellings[key]
             if (own := np.isin(members, solid)).any():
@@ -95,7 +119,7 @@ class _Model:
         if card.keyword == "node":
             if card.options.get("system", "r").lower() != "r":
                 raise OrganCutError("Its nodes are not in Cartesian coordinates. Export it from Abaqus/CAE.")
-            table = card.numbers().columns(4)
+            table = self._node_table(card)
             numbers = numbers_in(table[:, 0]) + self._offset
             self._solids.add_nodes(numbers, table[:, 1:])
             self._file_under("nset", card, numbers)
@@ -110,12 +134,20 @@ class _Model:
         elif card.keyword not in _HARMLESS and not card.keyword.startswith("end"):
             self._unread.add(f"*{card.keyword.title()}")
 
+    def _node_table(self, card: Card) -> Floats:
+        """A block in which every node lacks its third coordinate has zero for that, as in a plane model."""
+        lines = card.numbers()
+        if len(lines) > 1 and (lines.word_counts() == 3).all():
+            return np.pad(lines.columns(3), ((0, 0), (0, 1)))
+        return lines.columns(4)
+
     def _read_elements(self, card: Card) -> None:
         kind = card.option("type").lower()
         solid, flat = _SOLID.fullmatch(kind), _FLAT.fullmatch(kind)
         if solid and int(solid[1]) not in TETRAHEDRA:
             raise OrganCutError(f"It has elements of the type {kind.upper()}. Mesh it with C3D4, C3D8 or C3D10.")
         if not solid:
+            self._other_types.add(kind.upper()[:20])
             self._unread.add(f"elements of the type {kind.upper()}")
         if match := solid or flat:
             table = numbers_in(card.numbers(1 + int(match[1])).columns(1 + int(match[1]))) + self._offset
@@ -142,7 +174,7 @@ class _Model:
         lines.texts[:] = lines.texts + " 1"
         runs = numbers_in(lines.columns(3))
         lines.refuse((runs[:, 2] < 1) | (runs[:, 1] - runs[:, 0] > 10**7 * runs[:, 2]), "is no range of numbers")
-        return joined(np.arange(first, last + 1, step) + offset for first, last, step in runs)
+        return joined(np.arange(first, last + 1, step, dtype=np.int64) + offset for first, last, step in runs)
 
     def _members(self, kind: str, word: str, offset: int, instance: str = "") -> Indices:
         """word: a number or a set's name, perhaps after an instance's name and a full stop."""
@@ -156,7 +188,7 @@ class _Model:
         return self._unknown(kind, word)
 
     def _unknown(self, kind: str, word: str) -> Indices:
-        if kind == "elset" and any(unread.startswith("elements") for unread in self._unread):
+        if kind == "elset" and self._other_types:
             return np.empty(0, np.int64)
         raise damaged(f"it names the set {word!r} before that is defined")
 

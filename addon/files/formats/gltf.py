@@ -47,7 +47,7 @@ def _joined(document: Document) -> Polygons:
     has_uv = any("TEXCOORD_0" in primitive["attributes"] for primitive, _ in uses)
     joined = np.concatenate(corners)
     return Polygons(
-        np.concatenate(points), np.full(len(joined) // 3, 3), joined, np.concatenate(uvs) if has_uv else None
+        np.concatenate(points), np.full(len(joined) // 3, 3, np.int64), joined, np.concatenate(uvs) if has_uv else None
     )
 
 
@@ -100,7 +100,7 @@ def _read_primitive(document: Document, primitive: dict[str, Any]) -> tuple[Floa
     if "KHR_draco_mesh_compression" in primitive.get("extensions", {}) and not has_plain_copy:
         raise compressed("Draco")
     points = document.array(attributes["POSITION"], "VEC3")
-    order = np.arange(len(points))
+    order = np.arange(len(points), dtype=np.int64)
     if "indices" in primitive:
         order = document.array(primitive["indices"], "SCALAR")[:, 0].astype(np.int64)
         if ((order < 0) | (order >= len(points))).any():
@@ -115,7 +115,7 @@ def _read_primitive(document: Document, primitive: dict[str, Any]) -> tuple[Floa
 def _triangles(order: Indices, mode: int) -> Indices:
     if mode == _TRIANGLES:
         return order.reshape(-1, 3)
-    step = np.arange(len(order) - 2)
+    step = np.arange(len(order) - 2, dtype=np.int64)
     odd = step % 2
     patterns = {_STRIP: (step, step + 1 + odd, step + 2 - odd), _FAN: (step + 1, step + 2, 0 * step)}
     return order[np.stack(patterns[mode], axis=1)]

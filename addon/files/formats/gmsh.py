@@ -1,97 +1,64 @@
-"""Gmsh's text formats 1, 2, 4.0 and 4.1. Physical groups become regions and sets."""
+"""Gmsh's text formats 1, 2, 4.0 and 4.1."""
 
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Indices
 from ...errors import OrganCutError
 from ...geometry.cells import row_numbers
 from ...geometry.volume import check_element_count
 from ..faults import cut_short, damaged
 from ..solids import Solids, numbers_in
 from ..text import Lines, decode_with_names, plain_spaces
-
-# By Gmsh's type: the dimension, and the count of nodes.
-_TYPES = {
-    15: (0, 1), 1: (1, 2), 8: (1, 3), 2: (2, 3), 3: (2, 4), 9: (2, 6), 10: (2, 9), 16: (2, 8),
-    4: (3, 4), 5: (3, 8), 6: (3, 6), 7: (3, 5), 11: (3, 10), 12: (3, 27), 17: (3, 20), 18: (3, 15),
-}  # fmt: skip
-KINDS = ("point", "line", "surface", "volume")
-
-
-class Group(NamedTuple):
-    """Elements of one type that belong to the same groups."""
-
-    dimension: int
-    numbers: Indices
-    nodes: Indices
-    tags: list[int]
-
-
-def is_binary(data: bytes) -> bool:
-    return bool(re.match(rb"\s*\$MeshFormat\s+\S+ +1 ", data[:60]))
+from .gmsh_groups import TYPES, Group, Physical, add_groups, check_total, names_in, shape_of
 
 
 def read_gmsh(data: bytes) -> Solids:
-    sections, solids = (
-        _sections(Lines.of(re.sub(r"(?m)^ *(#|//).*", "", plain_spaces(decode_with_names(data))))),
-        Solids(),
-    )
-    version = float(sections["meshformat"][:1].columns(1).sum()) if "meshformat" in sections else 1.0
+    sections = _sections(Lines.of(re.sub(r"(?m)^ *(#|//).*", "", plain_spaces(decode_with_names(data)))))
+    version = float(sections["meshformat"][0][:1].columns(1).sum()) if sections["meshformat"] else 1.0
     if not (1 <= version < 3 or version in (4.0, 4.1)):
         raise OrganCutError(f"It is in Gmsh's format {version:g}. Save it in format 2.2 or 4.1.")
-    nodes, elements = (_section(sections, *names) for names in (("nodes", "nod"), ("elements", "elm")))
-    if version < 3:
-        table = _counted(nodes).columns(4)
-        solids.add_nodes(numbers_in(table[:, 0]), table[:, 1:])
-        groups = list(_listed_elements(_counted(elements), version))
-    else:
-        _add_node_blocks(solids, nodes, version)
-        groups = list(_element_blocks(elements, _physical_tags(sections.get("entities"), version), version))
-    add_groups(solids, groups, _names(sections.get("physicalnames")))
+    solids, groups, physical = Solids(), list[Group](), Physical()
+    for name in ("entities", "partitionedentities"):
+        for lines in sections[name]:
+            physical |= _physical_tags(lines, version, name != "entities")
+    for lines in _needed(sections, "nodes", "nod", "parametricnodes"):
+        if version < 3:
+            table = _counted(lines).columns(4)
+            solids.add_nodes(numbers_in(table[:, 0]), table[:, 1:])
+        else:
+            _add_node_blocks(solids, lines, version)
+    for lines in _needed(sections, "elements", "elm"):
+        groups += (
+            _listed_elements(_counted(lines), version) if version < 3 else _element_blocks(lines, physical, version)
+        )
+    add_groups(solids, groups, names_in(text for lines in sections["physicalnames"] for text in lines.texts))
     return solids
 
 
-def add_groups(solids: Solids, groups: list[Group], names: dict[tuple[int, int], str]) -> None:
-    for size in sorted({group.nodes.shape[1] for group in groups if group.dimension == 3}):
-        # An element that is in two groups is listed twice, under two numbers.
-        alike = [group for group in groups if group.dimension == 3 and group.nodes.shape[1] == size]
-        numbers, nodes = (np.concatenate(parts) for parts in zip(*(group[1:3] for group in alike), strict=True))
-        rows, firsts = row_numbers(nodes)
-        kept = firsts[np.argsort(numbers[firsts], kind="stable")]
-        solids.add_elements(numbers[kept], nodes[kept])
-        members = np.split(numbers[firsts][rows], np.cumsum([len(group.numbers) for group in alike]))
-        for group, own in zip(alike, members, strict=False):
-            for tag in group.tags:
-                solids.regions[names.get((3, tag), f"volume {tag}")].append(own)
-    for dimension, _, nodes, tags in groups:
-        for tag in tags if dimension < 3 else ():
-            sets = solids.face_sets if dimension == 2 else solids.node_sets
-            sets[names.get((dimension, tag), f"{KINDS[dimension]} {tag}")].append(nodes)
-
-
-def _sections(lines: Lines) -> dict[str, Lines]:
-    sections, name, first = {}, "", 0
+def _sections(lines: Lines) -> dict[str, list[Lines]]:
+    """A section may stand more than once."""
+    sections: dict[str, list[Lines]] = defaultdict(list)
+    name, first = "", 0
     for mark in np.flatnonzero(lines.texts.astype("U1") == "$").tolist():
         word = lines.texts[mark].split()[0][1:].lower()
         if not name:
             name, first = word, mark + 1
         elif word == f"end{name}":
-            sections[name], name = lines[first:mark], ""
+            sections[name] += [lines[first:mark]] * (mark > first)
+            name = ""
     if name:
         raise cut_short(f"its section ${name} has no end")
     return sections
 
 
-def _section(sections: dict[str, Lines], *names: str) -> Lines:
-    for name in names:
-        if len(sections.get(name, ())):
-            return sections[name]
+def _needed(sections: dict[str, list[Lines]], *names: str) -> list[Lines]:
+    if found := [lines for name in names for lines in sections[name]]:
+        return found
     raise OrganCutError(f"It has no section ${names[0].title()}, so it is truncated or not Gmsh's. Export it again.")
 
 
@@ -116,63 +83,64 @@ def _counted(lines: Lines) -> Lines:
     return _rows(lines, 1, count)
 
 
-def _shape(kind: int) -> tuple[int, int]:
-    if kind not in _TYPES:
-        raise OrganCutError(
-            f"It has elements of Gmsh's type {kind}. Mesh it with elements of the first or second order."
-        )
-    return _TYPES[kind]
-
-
 def _listed_elements(lines: Lines, version: float) -> Iterator[Group]:
     heads = numbers_in(lines.columns(4))
-    check_element_count(int(np.isin(heads[:, 1], [kind for kind, shape in _TYPES.items() if shape[0] == 3]).sum()))
-    skips = np.full(len(heads), 5) if version < 2 else 3 + heads[:, 2]
+    check_element_count(int(np.isin(heads[:, 1], [kind for kind, shape in TYPES.items() if shape[0] == 3]).sum()))
+    skips = np.full(len(heads), 5, np.int64) if version < 2 else 3 + heads[:, 2]
     lines.refuse(skips < 3, "has a negative count")
     tags = heads[:, 2] if version < 2 else heads[:, 3] * (heads[:, 2] > 0)
     keys = np.column_stack([heads[:, 1], skips, tags])
     rows, firsts = row_numbers(keys)
     for row, (kind, skip, tag) in enumerate(keys[firsts].tolist()):
-        (dimension, size), chosen = _shape(kind), rows == row
+        (dimension, size), chosen = shape_of(kind), rows == row
         yield Group(dimension, heads[chosen, 0], numbers_in(lines[chosen].columns(size, skip)), [tag] if tag else [])
 
 
 def _add_node_blocks(solids: Solids, lines: Lines, version: float) -> None:
-    at = 1
-    for _ in range(_header(lines, 0, 1)[0]):
+    (blocks, total), at, found = _header(lines, 0, 2), 1, 0
+    for _ in range(blocks):
         count = _header(lines, at, 4)[3]
         numbers = numbers_in(_rows(lines, at + 1, count).columns(1)[:, 0])
         at += 1 if version == 4.0 else 1 + count
         solids.add_nodes(numbers, _rows(lines, at, count).columns(3, int(version == 4.0)))
         at += count
+        found += count
+    _check_end(lines, at)
+    check_total(total, found, "nodes")
 
 
-def _element_blocks(lines: Lines, physical: dict[tuple[int, int], list[int]], version: float) -> Iterator[Group]:
-    at = 1
-    for _ in range(_header(lines, 0, 1)[0]):
+def _element_blocks(lines: Lines, physical: Physical, version: float) -> Iterator[Group]:
+    (blocks, total), at, found = _header(lines, 0, 2), 1, 0
+    for _ in range(blocks):
         *entity, kind, count = _header(lines, at, 4)
-        dimension, size = _shape(kind)
+        dimension, size = shape_of(kind)
         check_element_count(count * (dimension == 3))
         table = numbers_in(_rows(lines, at + 1, count).columns(1 + size))
         yield Group(dimension, table[:, 0], table[:, 1:], physical.get((dimension, entity[version != 4.0]), []))
         at += 1 + count
+        found += count
+    _check_end(lines, at)
+    check_total(total, found, "elements")
 
 
-def _physical_tags(lines: Lines | None, version: float) -> dict[tuple[int, int], list[int]]:
-    """By the dimension and the tag of each entity."""
-    tags, at = {}, 1
-    for dimension, count in enumerate(_header(lines, 0, 4) if lines else ()):
-        assert lines is not None
-        skip = 4 if dimension == 0 and version != 4.0 else 7
-        for row in range(at, at + len(_rows(lines, at, count))):
-            line = lines[row : row + 1]
+def _check_end(lines: Lines, at: int) -> None:
+    if at < len(lines):
+        raise lines.fault(at, "follows the last block that its section counts")
+
+
+def _physical_tags(lines: Lines, version: float, are_partitioned: bool) -> Physical:
+    """A border between partitions has the groups of the volume around it, and is no part of those."""
+    tags, at = {}, 2 + _header(lines, 1, 1)[0] if are_partitioned else 0
+    counts = _header(lines, at, 4)
+    for dimension, count in enumerate(counts):
+        for row in range(at + 1, at + 1 + len(_rows(lines, at + 1, count))):
+            line, skip, parent = lines[row : row + 1], 4 if dimension == 0 and version != 4.0 else 7, dimension
+            if are_partitioned:
+                _, parent, _, partitions = numbers_in(line.columns(4)[0]).tolist()
+                skip += 3 + max(partitions, 0)
             own = max(int(numbers_in(line.columns(1, skip)).sum()), 0)
+            line.refuse(line.word_counts() < skip + 1 + own, "lacks some of its physical groups")
             found = numbers_in(line.columns(own + 1, skip)[0, 1:])
-            tags[dimension, _header(line, 0, 1)[0]] = np.abs(found).tolist()
+            tags[dimension, _header(line, 0, 1)[0]] = np.abs(found).tolist() if parent == dimension else []
         at += count
     return tags
-
-
-def _names(lines: Lines | None) -> dict[tuple[int, int], str]:
-    found = (re.match(r'(\d{1,9})\s+(\d{1,9})\s+"(.*)"', text) for text in (() if lines is None else lines.texts))
-    return {(int(match[1]), int(match[2])): match[3] for match in found if match}

@@ -82,7 +82,7 @@ def _indices(faces: Lines) -> tuple[Indices, Indices]:
 
 def _resolved(named: Indices, entries: Lines, faces: Lines, sizes: Indices, what: str) -> Indices:
     """Indices from 0. OBJ counts from 1, or backwards from the last entry above the face."""
-    face_of = np.repeat(np.arange(len(faces)), sizes)
+    face_of = np.repeat(np.arange(len(faces), dtype=np.int64), sizes)
     if len(named) != len(face_of):
         raise faces.fault(np.argmax([line.count("f") > 1 for line in faces.texts]), "holds more than one face")
     above = np.searchsorted(entries.numbers, faces.numbers)[face_of]

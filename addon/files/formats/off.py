@@ -40,4 +40,6 @@ def read_off(data: bytes) -> Polygons:
         return polygons
     values, starts = vertices.values()
     vertices.refuse(np.diff(starts) < 5, "lacks the UV that the header promises")
-    return Polygons(points, sizes, polygons.corners, values[starts[1:, None] - np.array([2, 1])][polygons.corners])
+    return Polygons(
+        points, sizes, polygons.corners, values[starts[1:, None] - np.array([2, 1], np.int64)][polygons.corners]
+    )

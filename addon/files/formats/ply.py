@@ -145,7 +145,7 @@ def _row_starts(data: bytes, offset: int, element: _Element) -> tuple[Indices, i
     end, lists = _walk_row(data, offset, element)
     size = end - offset
     if offset + size * element.count <= len(data):
-        starts = offset + size * np.arange(element.count)
+        starts = offset + size * np.arange(element.count, dtype=np.int64)
         if all((_numbers_at(data, starts + at - offset, kind) == length).all() for at, kind, length in lists):
             return starts, offset + size * element.count
     elif not lists:

@@ -31,7 +31,7 @@ def _read_binary(data: bytes, count: int) -> Polygons:
         raise damaged(f"its header promises {count:,} triangles, but there is data for {present:,}")
     with np.errstate(invalid="ignore"):  # a signalling NaN is reported with the other NaNs
         points = np.frombuffer(data, _FACET, count, _HEADER)["corners"].reshape(-1, 3).astype(np.float64)
-    return Polygons(points, np.full(count, 3), np.arange(3 * count))
+    return Polygons(points, np.full(count, 3, np.int64), np.arange(3 * count, dtype=np.int64))
 
 
 def _read_ascii(data: bytes) -> Polygons:
@@ -45,10 +45,10 @@ def _read_ascii(data: bytes) -> Polygons:
     if not is_end.any() or (is_vertex | is_facet | lines.start_with("solid"))[np.flatnonzero(is_end)[-1] :].any():
         raise cut_short('it does not end with "endsolid"')
     check_triangle_count(int(is_facet.sum()))
-    facet_of = np.cumsum(is_facet)[is_vertex]
+    facet_of = np.cumsum(is_facet, dtype=np.int64)[is_vertex]
     lines[is_vertex].refuse(facet_of == 0, "is outside any facet")
     sizes = np.bincount(facet_of - 1, minlength=is_facet.sum())
     lines[is_facet].refuse(sizes < 3, "starts a facet with fewer than three vertices")
     if len(sizes) != (keywords == "endfacet").sum() + (keywords == "end face").sum():
         raise damaged('its "facet" and "endfacet" lines do not pair up')
-    return Polygons(lines[is_vertex].columns(3, skip=1), sizes, np.arange(sizes.sum()))
+    return Polygons(lines[is_vertex].columns(3, skip=1), sizes, np.arange(sizes.sum(), dtype=np.int64))

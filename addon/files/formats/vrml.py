@@ -143,7 +143,7 @@ def _face_set(node: Node, state: _State) -> Polygons | None:
     if source is None:
         raise damaged("an IndexedFaceSet has no coordinates")
     at = np.flatnonzero(indices >= 0)
-    faces = np.cumsum(indices < 0)[at]
+    faces = np.cumsum(indices < 0, dtype=np.int64)[at]
     if (state.is_clockwise or node.word("ccw") == "false") != (np.linalg.det(state.matrix[:3, :3]) < 0):
         at = at[np.lexsort((-at, faces))]
     sizes = np.bincount(faces)

@@ -12,7 +12,7 @@ from ...materials.neo_hookean import NeoHookean
 from ...model.organ import Organ
 from ...model.simulation import Simulation
 
-_QUADS = np.array([(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)])
+_QUADS = np.array([(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)], np.int64)
 
 
 def clamped_block(size: ArrayLike, elements: int = 10_000) -> Simulation:

@@ -14,6 +14,7 @@ from scipy.optimize import least_squares
 from ...arrays import Floats
 from ...checks import coordinates
 from ...errors import OrganCutError
+from ...materials.failure import drops_in
 from ...materials.law import Law
 from ...materials.mooney_rivlin import MooneyRivlin
 from ...materials.neo_hookean import NeoHookean
@@ -49,6 +50,7 @@ class Fit:
     stress: Floats
     nominal: bool
     incompressible: bool  # it was taken to be, and `material` has a high bulk modulus in its place
+    stable: bool = True  # by Drucker's condition, over the data and the stretches in CHECKED
 
     def __str__(self) -> str:
         return "\n".join([f"{self.name}: {self.error_text}", *self.parameter_texts, *self.warnings])
@@ -111,6 +113,7 @@ def fit_material(
     parameters, uncertainty = (dict(zip(unknowns.names, row.tolist(), strict=True)) for row in (values, widths))
     if places := instabilities(material, min(CHECKED[0], stretch.min()), max(CHECKED[1], stretch.max())):
         doubts.append(f"The fitted law is unstable in {'; in '.join(places)}. Stay short of that, or use another law.")
+    doubts += [f"{drop} Fit only the part before that." for drop in drops_in(stretch, stress)]
     if loose := [name for name in parameters if uncertainty[name] > abs(parameters[name])]:
         doubts.append(
             f"The data can't tell {' or '.join(loose)} from zero. A simpler law, or more data, would do better."
@@ -119,7 +122,7 @@ def fit_material(
         doubts.append(f"The law misses the data by {error / peak:.0%} of the largest stress. Try another.")
     return Fit(
         unknowns.label, material, parameters, uncertainty, error, error / peak, score, doubts,
-        stretch, stress, bool(nominal), unknowns.is_incompressible,
+        stretch, stress, bool(nominal), unknowns.is_incompressible, not places,
     )  # fmt: skip
 
 
@@ -132,7 +135,10 @@ def compare_laws(
     laws: Iterable[type[Law]] = USUAL_LAWS,
     terms: int = 1,
 ) -> list[Fit]:
-    """Fit several laws, and list them by `score`, the best first. A law that can't be fitted is named in a warning."""
+    """Fit several laws, and list them by `score`, the best first, but every stable one before any that is not.
+
+    A law that can't be fitted is named in a warning.
+    """
     fits, failures = [], []
     for law in laws:
         try:
@@ -141,7 +147,9 @@ def compare_laws(
             failures.append(error)
     if not fits:
         raise failures[0] if failures else OrganCutError("No law was given. Give at least one, such as Ogden.")
-    fits.sort(key=lambda fit: fit.score)
+    fits.sort(key=lambda fit: (not fit.stable, fit.score))
+    if closer := [fit.name for fit in fits if fit.score < fits[0].score]:
+        fits[0].warnings.append(f"Closer to the data, but unstable, and so ranked lower: {', '.join(closer)}.")
     fits[0].warnings.extend(f"Not compared: {error}" for error in failures)
     return fits
 
@@ -201,14 +209,15 @@ class _Search:
 
     def _half_widths(self, end: Any) -> Floats:
         """Wide enough for each way of weighting that the data leave open, since the best is only an estimate."""
+        order = np.argsort(self._stretch, kind="stable")
         jacobian, misfit = end.jac / end.weights[:, None], end.fun / end.weights
-        widths, fitted, others = half_widths(end.jac, end.fun), self.predicted(end.x * self._scales), []
+        widths, fitted, others = half_widths(end.jac, end.fun, order), self.predicted(end.x * self._scales), []
         for spreads in (np.hypot(floor * self._peak, fitted) for floor in FLOORS):
             rows, errors = jacobian * self._peak / spreads[:, None], misfit * self._peak / spreads
             norms = np.linalg.norm(rows, axis=0).clip(1e-300)
             shift = np.linalg.lstsq(rows / norms, -errors, rcond=1e-8)[0] / norms
             errors = errors + rows @ shift
-            others.append((self._deviance(errors, spreads), np.abs(shift) + half_widths(rows, errors)))
+            others.append((self._deviance(errors, spreads), np.abs(shift) + half_widths(rows, errors, order)))
         least = min(deviance for deviance, _ in others)
         return np.max([widths, *(width for deviance, width in others if deviance < least + LEFT_OPEN)], axis=0)
 

@@ -61,7 +61,7 @@ def columns_of(
     notes = []
     if len(rows) > MOST_ROWS:
         notes.append(f"{MOST_ROWS} of the {len(rows):,} rows are used, evenly spaced.")
-        rows = rows[np.linspace(0, len(rows) - 1, MOST_ROWS + 1)[1:].round().astype(int)]
+        rows = rows[np.linspace(0, len(rows) - 1, MOST_ROWS + 1)[1:].round().astype(np.int64)]
     found = [_column(str(heading), values, organ, subjects) for heading, values in zip(headings, rows.T, strict=True)]
     columns = [column for column in found if column is not None]
     if unused := [repr(str(heading)[:40]) for heading, column in zip(headings, found, strict=True) if column is None]:

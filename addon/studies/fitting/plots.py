@@ -41,7 +41,7 @@ def sample_figure(fit: SampleFit) -> Figure:
     rows = -(-len(fit.measured) // columns)
     figure = new_figure(max(3.2 * columns, 5), 3 * rows)
     for place, (heading, values) in enumerate(fit.measured.items(), start=1):
-        axes, numbers = figure.add_subplot(rows, columns, place), np.arange(1, len(values) + 1)
+        axes, numbers = figure.add_subplot(rows, columns, place), np.arange(1, len(values) + 1, dtype=np.int64)
         axes.plot(numbers, values, "o", color="0.2", mfc="none", ms=8, label="measured")
         axes.plot(numbers, fit.simulated[heading], "+-", color=COLOURS[0], ms=8, label="simulated")
         axes.axhline(0, color="0.5", lw=0.6)

@@ -36,7 +36,7 @@ def shape_figure(organ: Organ) -> Figure:
 
 
 def convergence_figure(history: Sequence[Entry]) -> Figure:
-    figure, numbers = new_figure(8, 2.6), np.arange(1, len(history) + 1)
+    figure, numbers = new_figure(8, 2.6), np.arange(1, len(history) + 1, dtype=np.int64)
     iterations, residuals = figure.subplots(1, 2)
     iterations.plot(numbers, [entry.report.iterations for entry in history], ".-", color=COLOURS[0], lw=0.7)
     iterations.set(xlabel="solve", ylabel="Newton iterations", ylim=(0, None))
@@ -61,7 +61,7 @@ def recording_figure(table: Mapping[str, Floats]) -> Figure | None:
     if not groups or len(table.get(TIME, ())) < 2:
         return None
     figure, timed = new_figure(8, 2.6 * len(groups)), bool((np.diff(table[TIME]) > 0).all())
-    along = table[TIME] if timed else np.arange(1, len(table[TIME]) + 1)
+    along = table[TIME] if timed else np.arange(1, len(table[TIME]) + 1, dtype=np.int64)
     for axes, (label, headings) in zip(figure.subplots(len(groups), squeeze=False)[:, 0], groups.items(), strict=True):
         for heading, colour in zip(headings, cycle(COLOURS)):
             style = ".-" if len(along) < 40 else "-"

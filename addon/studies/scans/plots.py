@@ -23,7 +23,9 @@ def scan_figure(comparison: ScanComparison, profile: Profile) -> Figure:
     figure, mark = new_figure(8, 8), 1e3 * comparison.tolerance
     panels = figure.subplot_mosaic("ab;cc;dd", height_ratios=(3, 2.2, 1.3))
     worst = np.abs(comparison.distances).argmax()
-    shown = np.append(np.arange(0, len(comparison.points), -(-len(comparison.points) // MOST_POINTS)), worst)
+    shown = np.append(
+        np.arange(0, len(comparison.points), -(-len(comparison.points) // MOST_POINTS), dtype=np.int64), worst
+    )
     points, distances = comparison.points[shown], 1e3 * comparison.distances[shown]
     normals, reach = Target(comparison.surface).measure(points)[1], max(1e3 * comparison.maximum, mark)
     towards = normals[-1] + 0.5 * normals.mean(axis=0)

@@ -30,9 +30,13 @@ def quarter_tube(inner: float, outer: float, length: float, bands: int) -> Surfa
 
 def cylinder(radius: float, height: float, sides: int) -> Surface:
     """About z, standing on z = 0."""
-    angles = 2 * np.pi * np.arange(sides) / sides
+    angles = 2 * np.pi * np.arange(sides, dtype=np.int64) / sides
     rim = radius * np.column_stack([np.cos(angles), np.sin(angles), np.zeros(sides)])
     vertices = np.vstack([rim, rim + (0, 0, height), [(0, 0, 0), (0, 0, height)]])
-    a, b, middle = np.arange(sides), np.roll(np.arange(sides), -1), np.full(sides, 2 * sides)
+    a, b, middle = (
+        np.arange(sides, dtype=np.int64),
+        np.roll(np.arange(sides, dtype=np.int64), -1),
+        np.full(sides, 2 * sides),
+    )
     faces = [(middle, b, a), (middle + 1, a + sides, b + sides), (a, b, b + sides), (a, b + sides, a + sides)]
     return Surface(vertices, np.vstack([np.column_stack(corners) for corners in faces]))
