@@ -52,7 +52,7 @@ class Placement:
 @lru_cache(maxsize=256)
 def _affine_map(world: Matrix, unit: float) -> tuple[Floats, Floats] | None:
     """The linear part and the origin, if they are finite. Each object is read many times in a frame."""
-    matrix = np.array(world, dtype=np.float64)[:3] * unit
+    matrix = np.array(world.copy(), dtype=np.float64)[:3] * unit  # Blender 4 gives NumPy no frozen matrix.
     matrix.flags.writeable = False
     return (matrix[:, :3], matrix[:, 3]) if is_finite(matrix) else None
 

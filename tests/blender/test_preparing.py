@@ -51,7 +51,13 @@ def add_cube(shape, size, x):
     bmesh.ops.create_cube(shape, size=size, matrix=Matrix.Translation((x, 0.001, 0.002)))
 
 
+def repeat_faces(shape):
+    """On vertices of their own, since Blender has no two faces on the same ones."""
+    bmesh.ops.duplicate(shape, geom=shape.faces[5:12])
+
+
 FAULTS = {
+    "repeats": (repeat_faces, "REMOVE_REPEATS", 0),
     "size": (lambda shape: shape.transform(Matrix.Scale(1000, 4)), "FIX_SCALE", 0),
     "holes": (lambda shape: bmesh.ops.delete(shape, geom=shape.faces[20:21], context="FACES"), "CAP_HOLES", 0),
     "flipped": (lambda shape: bmesh.ops.reverse_faces(shape, faces=shape.faces[5:12]), "TURN_FACES", 0),
@@ -169,7 +175,7 @@ def test_a_file_that_cannot_be_read_is_explained_and_adds_nothing(tmp_path):
 
 
 def test_every_format_that_is_read_can_be_dropped():
-    assert set(SUFFIXES) == set(READERS)
+    assert set(SUFFIXES) == set(READERS) - {".vtu", ".pvtu"}  # which hold volumes, and go to Import Model
 
 
 @pytest.mark.parametrize("kind", ["LIVER", "KIDNEY", "VESSEL", "SKIN_PAD", "BLOCK"])

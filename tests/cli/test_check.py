@@ -1,10 +1,12 @@
 """`organcut check`."""
 
+import meshio
 import pytest
 
 import organcut as oc
 from organcut.cli.main import main
 from support.shapes import box
+from support.volumes import tetrahedra
 
 
 def report(capsys, *arguments):
@@ -31,3 +33,11 @@ def test_a_thin_plate_is_told_with_its_thickness(tmp_path, capsys):
 def test_the_known_faults_of_real_organs_are_found(organs, capsys, name, words):
     text = report(capsys, organs / name)
     assert all(word in text for word in words)
+
+
+@pytest.mark.parametrize("name", ["bar.vtk", "bar.vtu", "bar.msh", "bar.inp"])
+def test_a_volume_mesh_is_checked_too(tmp_path, capsys, name):
+    nodes, tets = tetrahedra((100, 60, 40), (3, 2, 2))
+    form = {"bar.msh": "gmsh"}.get(name)
+    meshio.write(tmp_path / name, meshio.Mesh(nodes, [("tetra", tets)]), form)
+    assert "100 × 60 × 40 mm, 240 ml" in report(capsys, tmp_path / name)

@@ -106,3 +106,22 @@ def test_a_scan_with_a_bump_fails_the_pass_mark(run, tmp_path):
     with (tmp_path / "block_scan.csv").open() as table:
         assert len(list(csv.reader(table))) == 4001
     assert "PASS" in run("compare block.obj scan.xyz --unit mm --tolerance 2.5")
+
+
+def test_an_unstable_law_is_saved_only_when_it_alone_is_asked_for(run, tmp_path):
+    strain = np.linspace(0, 0.4, 25)
+    stress = 200 * np.maximum(strain - 0.12, 0) ** 2 + 0.3 * strain
+    oc.write_table(tmp_path / "toe.csv", {"Engineering strain": strain, "True stress (kPa)": stress})
+    run("fit toe.csv --law mooney-rivlin --law neo-hookean")
+    assert oc.read_preset(tmp_path / "toe_fit.toml").law == "NeoHookean"
+    assert "unstable" in run("fit toe.csv --law mooney-rivlin")
+    assert oc.read_preset(tmp_path / "toe_fit.toml").law == "MooneyRivlin"
+
+
+def test_a_drop_is_a_question_whose_answer_is_a_flag(run, tmp_path):
+    stretch = np.linspace(1, 1.8, 41)
+    stress = 7 * (stretch**2 - 1 / stretch) * np.where(stretch > 1.61, 0.2, 1)
+    oc.write_table(tmp_path / "torn.csv", {"Stretch": stretch, "True stress (kPa)": stress})
+    assert "--strains: 0 to 0.6" in run("fit torn.csv --law neo-hookean", status=1)
+    run("fit torn.csv --law neo-hookean --strains 0 to 0.6")
+    assert oc.read_preset(tmp_path / "torn_fit.toml").parameters["young"] == pytest.approx(21e3, rel=0.01)

@@ -1,10 +1,13 @@
 """The real pygame, with SDL's virtual joysticks, in this process."""
 
 import math
+import os
+from types import SimpleNamespace
 
 import pytest
 
 import virtual_joystick as vj
+from organcut.devices import joystick
 from organcut.devices.joystick import SPEED, Joysticks
 from organcut.devices.mapping import DEFAULTS, Settings, moved_control, rebound
 
@@ -116,3 +119,20 @@ def test_the_axis_that_is_moved_becomes_the_one_that_drives(desk, axis, rest, ba
         stick.move({axis: value})
         heights.append(desk.read("Test stick", 1.0, settings).position[2] / SPEED)
     assert heights == pytest.approx([0, 1, 1 + back], abs=1e-3)
+
+
+def test_on_windows_sdl_gets_its_own_thread_for_xbox_pads(monkeypatch):
+    monkeypatch.setattr(joystick, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setenv("SDL_JOYSTICK_THREAD", "0")
+    Joysticks()
+    assert os.environ["SDL_JOYSTICK_THREAD"] == "1"
+
+
+def test_on_macos_the_run_loop_is_turned_before_each_look_at_the_pads(monkeypatch):
+    turns = []
+    monkeypatch.setattr(joystick, "sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setattr(joystick, "main_run_loop", lambda: lambda: turns.append(1))
+    joysticks = Joysticks()
+    for _ in range(3):
+        joysticks.devices()
+    assert len(turns) == 3

@@ -147,3 +147,26 @@ def test_any_encoding_and_letter_case_gives_the_same_model(read, encoding):
     text = cube(loads=pressed(-1).replace("<surface_load", '<surface_load name="Drück"'))
     organ = read(text.replace("isotropic", "Isotropic").replace("NodeSet", "nodeset"), encoding).organs[0]
     assert (organ.loads[0].name, organ.loads[0].pressure, len(organ.holds)) == ("Drück", -1, 3)
+
+
+@pytest.mark.parametrize(("outer", "density"), [("<density>5</density>", 5), ("", 1)])
+def test_the_density_of_a_viscoelastic_material_is_its_own_and_not_that_of_its_elastic_part(read, outer, density):
+    inner = '<elastic type="neo-Hookean"><E>1000</E><v>0</v><density>3</density></elastic>'
+    simulation = read(cube(material=f'type="viscoelastic">{outer}<g1>1</g1><t1>2</t1>{inner}'))
+    assert simulation.organs[0].mass == pytest.approx(density)
+    assert "density in its <elastic> is not used" in " ".join(simulation.notes)
+
+
+@pytest.mark.parametrize("control", ["", "<solver><rhoi>-2</rhoi></solver>"])
+def test_a_dynamic_model_says_that_its_time_integration_is_not_honoured(read, control):
+    notes = " ".join(read(cube(control=f"<analysis>DYNAMIC</analysis>{control}")).notes)
+    assert all(words in notes for words in ("not honoured", "rhoi = -2" if control else "rhoi"))
+
+
+def test_a_setting_at_its_default_is_no_reason_to_refuse(read):
+    load = '<nodal_load name="F" type="nodal_force" node_set="top">{}<value lc="1">0,0,0.25</value></nodal_load>'
+    simulation = read(cube(loads=load.format("<relative>0</relative><shell_bottom>0</shell_bottom>")))
+    simulation.settle()
+    assert simulation.organs[0].holds[2].reaction[2] == pytest.approx(-1, rel=5e-3)
+    with pytest.raises(oc.OrganCutError, match="shell_bottom"):
+        read(cube(loads=load.format("<shell_bottom>1</shell_bottom>")))

@@ -99,3 +99,15 @@ def test_a_huge_count_is_refused_before_the_elements_are_read(tmp_path):
     (tmp_path / "a.vtu").write_text('<VTKFile><UnstructuredGrid><Piece NumberOfCells="90000000">')
     with pytest.raises(oc.OrganCutError, match="limit"):
         oc.read_volume(tmp_path / "a.vtu")
+
+
+@pytest.mark.parametrize("size", [4, 8], ids=["Windows", "elsewhere"])
+@pytest.mark.parametrize("rest", [b"", b"\n", b"\nSCALARS other float\nLOOKUP_TABLE default\n" + bytes(24)])
+def test_a_long_in_a_binary_vtk_file_has_the_size_of_the_system_that_wrote_it(tmp_path, size, rest):
+    nodes, tets = tetrahedra((1, 1, 1), (1, 1, 1))
+    meshio.write(tmp_path / "a.vtk", meshio.Mesh(nodes, [("tetra", tets)]), binary=True)
+    kinds = np.array([10, 10, 10, 10, 7, 7], f">i{size}").tobytes()
+    with (tmp_path / "a.vtk").open("ab") as file:
+        file.write(b"CELL_DATA 6\nSCALARS kind long\nLOOKUP_TABLE default\n" + kinds + rest)
+    regions = oc.read_volume(tmp_path / "a.vtk").regions
+    assert (len(regions["kind 10"]), len(regions["kind 7"])) == (4, 2)

@@ -107,3 +107,9 @@ def test_what_has_no_counterpart_is_refused_by_name(tmp_path, change, named):
     with pytest.raises(oc.OrganCutError, match=named):
         oc.write_febio(tmp_path / "bar.feb", simulation)
     assert not list(tmp_path.iterdir())
+
+
+def test_the_difference_in_febios_yeoh_law_is_told_both_ways(tmp_path):
+    assert "Yeoh" in " ".join(oc.write_febio(tmp_path / "a.feb", bar(oc.Yeoh(4e3, 500, 20, 2e5))))
+    assert "Yeoh" in " ".join(oc.read_febio(tmp_path / "a.feb").notes)
+    assert "Yeoh" not in " ".join(oc.write_febio(tmp_path / "a.feb", bar(oc.Yeoh(4e3, 0, 0, 2e5))))

@@ -97,3 +97,38 @@ def test_a_fit_is_plotted_and_saved_as_a_preset(tmp_path):
 def test_mistakes_are_named(arguments, cause):
     with pytest.raises(oc.OrganCutError, match=cause):
         oc.fit_material(*arguments)
+
+
+def toe(count, seed=None):
+    """Slack at first and then steep, as ligament is. No law here fits it well."""
+    strain = np.linspace(0, 0.4, count)
+    noise = 0 if seed is None else np.random.default_rng(seed).normal(0, 50, count)
+    return 1 + strain, 2e5 * np.maximum(strain - 0.12, 0) ** 2 + 300 * strain + noise
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_unstable_law_never_ranks_above_a_stable_one(seed):
+    fits = oc.compare_laws(*toe(25, seed), laws=[oc.MooneyRivlin, oc.NeoHookean])
+    assert [(type(fit.material), fit.stable) for fit in fits] == [(oc.NeoHookean, True), (oc.MooneyRivlin, False)]
+    assert fits[1].score < fits[0].score
+    assert "unstable" in fits[0].warnings[-1]
+
+
+@pytest.mark.parametrize("law", [oc.NeoHookean, oc.MooneyRivlin, oc.Ogden])
+def test_more_points_of_one_curve_never_widen_the_intervals(law):
+    widths = np.array([[*oc.fit_material(law, *toe(count)).uncertainty.values()][0] for count in (9, 21, 51, 201)])
+    assert (widths[1:] < 1.1 * np.minimum.accumulate(widths)[:-1]).all()
+
+
+def test_more_noisy_points_narrow_the_intervals_by_their_square_root():
+    def width(count):
+        stretch, random = np.linspace(1, 1.6, count), np.random.default_rng(count)
+        return oc.fit_material(oc.NeoHookean, stretch, mooney(stretch, 5e3, 0) + random.normal(0, 200, count))
+
+    assert width(100).uncertainty["young"] / width(1600).uncertainty["young"] == pytest.approx(4, rel=0.3)
+
+
+def test_a_fit_of_arrays_warns_of_a_drop():
+    stretch = np.linspace(1, 1.8, 41)
+    stress = mooney(stretch, 5e3, 0) * np.where(stretch > 1.61, 0.2, 1)
+    assert "after a strain of 0.6," in " ".join(oc.fit_material(oc.NeoHookean, stretch, stress).warnings)

@@ -16,7 +16,7 @@ from ..units import length_in_metres, world_bounds
 from .base import IdleOperator, enter_object_mode
 from .browsing import PASSING, Opening, ViewportDrop
 
-SUFFIXES = (".obj", ".stl", ".ply", ".off", ".gltf", ".glb", ".wrl", ".vrml", ".wrz", ".vtp", ".vtk")
+SUFFIXES = (".obj", ".stl", ".ply", ".off", ".gltf", ".glb", ".wrl", ".vrml", ".wrz", ".vtp", ".pvtp", ".vtk")
 FILE_UNITS = (
     ("GUESS", "Guess", "The unit that gives it the size of an organ"),
     *((unit, name, f"The file is in {name.lower()}") for unit, name in UNIT_NAMES.items()),
@@ -31,7 +31,7 @@ _KINDS = (
 
 
 class ORGANCUT_OT_import_organ(Opening):
-    """Read an OBJ, STL, PLY, OFF, glTF or VRML file as one organ, at its real size. You can also drop the file here"""
+    """Read an OBJ, STL, PLY, OFF, glTF, VRML or VTK file as one organ, at its real size. You can also drop it here"""
 
     bl_idname = "organcut.import_organ"
     bl_label = "Import Organ"

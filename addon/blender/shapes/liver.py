@@ -45,7 +45,8 @@ def _fill_outline(disc: Floats) -> tuple[Floats, Floats]:
     """Map the unit disc, as complex numbers, into the outline. A harmonic map is smooth all over."""
     terms = np.fft.fft([complex(x, z) for x, z in _OUTLINE]) / len(_OUTLINE)
     orders = np.fft.fftfreq(len(_OUTLINE), 1 / len(_OUTLINE))
-    waves = np.abs(disc)[:, None] ** np.abs(orders) * np.exp(1j * np.angle(disc)[:, None] * orders)
+    phases = np.angle(disc)[:, None] * orders
+    waves = np.abs(disc)[:, None] ** np.abs(orders) * (np.cos(phases) + 1j * np.sin(phases))
     points = waves @ (terms * np.exp(-((orders / 7) ** 4)))
     return points.real.copy(), points.imag.copy()
 

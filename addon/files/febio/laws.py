@@ -64,9 +64,22 @@ def _elastic(tag: Tag, outer: Tag, stress: float, notes: list[str]) -> Law:
         values = [*_deviatoric(kind, tag, stress), stress * _bulk(kind, tag, outer, notes)]  # type: ignore[list-item]
     tag.finish("atol", "minaug", "maxaug", "mat_axis")  # The axes of an isotropic law change nothing.
     try:
-        return kind(*values)
+        law = kind(*values)
     except OrganCutError as error:
         raise OrganCutError(f"In {outer}: {error}") from None
+    notes += differences_in(law)
+    return law
+
+
+def differences_in(law: Law) -> list[str]:
+    """Where FEBio's program departs from its manual, which OrganCut follows."""
+    elastic = law.law if isinstance(law, Viscoelastic) else law
+    if not (isinstance(elastic, Yeoh) and (elastic.c2 or elastic.c3)):
+        return []
+    return [
+        "FEBio 4.11 works out the stress of Yeoh's law as if c2 were a half and c3 a third of what is given. "
+        "OrganCut follows the energy in FEBio's manual, so the two differ at large strains."
+    ]
 
 
 def _deviatoric(kind: type[Law], tag: Tag, stress: float) -> list[object]:

@@ -19,7 +19,7 @@ from ...model.loads import Load, NodalLoad
 from ...model.organ import Organ
 from ...model.plain import PlainMesh
 from ...model.simulation import Simulation
-from .laws import add_values, write_material
+from .laws import add_values, differences_in, write_material
 
 STEPS = 10  # in which the loads rise
 RELAXED = 20  # longest relaxation times, for which the loads then stay
@@ -143,6 +143,7 @@ class _Document:
             name = self._name(f"tissue {material + 1}")
             element = SubElement(self._sections["Material"], "material", id=str(number), name=name)
             write_material(element, body.laws[material], body.densities[material])
+            self.notes += differences_in(body.laws[material])
             tets = self._with_middles(plain.tetrahedra[plain.materials == material], TET_EDGES)
             _add_rows(SubElement(mesh, "Elements", type=f"tet{tets.shape[1]}", name=name), "elem", tets + 1, first)
             domain = SubElement(self._sections["MeshDomains"], "SolidDomain", name=name, mat=name)

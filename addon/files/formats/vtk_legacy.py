@@ -27,6 +27,7 @@ _TYPES |= {"vtkidtype": "i4", "vtktypefloat32": "f4", "vtktypefloat64": "f8"}
 _LISTS = {"vertices": VERTICES, "lines": LINES, "polygons": POLYGON, "triangle_strips": STRIP, "cells": 0}
 _WIDTHS = {"vectors": 3, "normals": 3, "tensors": 9, "tensors6": 6, "global_ids": 1, "pedigree_ids": 1, "edge_flags": 1}
 _KEYWORD = re.compile(rb"(?im)^[ ]*(?!nan\b|inf\b)[a-z_]")  # starts a line that holds no numbers
+_AFTER_BLOCK = re.compile(rb"\s*\Z|\r?\n\s*[!-~][ -~]{3}")  # the end, or a line of text
 
 
 def legacy_piece(data: bytes) -> Piece:
@@ -160,8 +161,11 @@ class _Reader:
             if kind.lower() not in _TYPES:
                 fault = cut_short if stream.is_over else damaged
                 raise fault(f"{subject} are of the type {kind[:20]!r}")
+            code = _TYPES[kind.lower()]
+            if kind.lower().endswith("long") and _ends_a_block(stream.data, stream.at + 4 * count):
+                code = code.replace("8", "4")  # as written on Windows
             with np.errstate(invalid="ignore"):
-                return stream.numbers(">" + _TYPES[kind.lower()], count, subject).astype(np.float64)
+                return stream.numbers(">" + code, count, subject).astype(np.float64)
         keyword = _KEYWORD.search(stream.data, stream.at)
         end = keyword.start() if keyword else len(stream.data)
         words = stream.data[stream.at : end].split(None, count)
@@ -173,6 +177,10 @@ class _Reader:
             return np.array(words[:count], np.float64)
         except ValueError:
             raise damaged(f"{subject} hold something that is no number") from None
+
+
+def _ends_a_block(data: bytes, at: int) -> bool:
+    return _AFTER_BLOCK.match(data, at) is not None and at <= len(data)
 
 
 def _word(words: list[str], place: int) -> str:

@@ -277,3 +277,12 @@ def test_a_colour_map_is_baked_with_its_scale(scene):
     bpy.ops.organcut.reset()
     scene.frame_set(5)
     assert shown() == live
+
+
+def test_the_folder_may_be_relative_to_the_blend_file(scene, tmp_path, recwarn):
+    add_film(scene)
+    save(tmp_path / "film.blend")
+    scene.organcut_bake.directory = "//my bakes"
+    bpy.ops.organcut.bake()
+    assert state.bake_of(scene).folder.is_relative_to(tmp_path / "my bakes")
+    assert not [warning for warning in recwarn if "relative" in str(warning.message)]

@@ -169,3 +169,19 @@ def test_space_spreads_a_retractor_gradually_to_its_own_width(desk, block):
     assert 0 < settings.opening < settings.retractor_width / 2
     desk.frames(12)
     assert settings.opening == settings.retractor_width
+
+
+def test_a_swipe_up_or_down_a_trackpad_sets_the_depth_and_one_across_is_left_to_blender(desk, block, scene):
+    def swipe(across, up):
+        return desk.send("TRACKPADPAN", "NOTHING", mouse_prev_x=desk.pixel[0] - across, mouse_prev_y=desk.pixel[1] - up)
+
+    add("scalpel")
+    desk.start()
+    desk.point(0.03, 0.003)
+    assert all(swipe(1, 6) for _ in range(10))
+    assert scene.organcut.depth == pytest.approx(0.012)
+    assert swipe(0, -30)
+    assert not swipe(20, 3)
+    assert scene.organcut.depth == pytest.approx(0.011)
+    desk.point(0.07, 0.0)
+    assert not swipe(0, 30)

@@ -2,6 +2,7 @@
 
 import bpy
 import numpy as np
+import openpyxl
 import pytest
 from blender.scenes import add_hanging_block, add_stroke, step
 
@@ -71,3 +72,23 @@ def test_a_scan_colours_the_shown_surface_and_joins_the_report(tmp_path, scene):
     assert "FAIL" in (tmp_path / "report.html").read_text("utf-8")
     bpy.ops.organcut.remove_scan()
     assert "Scan" not in scene.objects
+
+
+def test_a_workbook_asks_for_its_sheet_and_a_drop_for_its_range(tmp_path, scene):
+    stretch, book = np.linspace(1, 1.8, 41), openpyxl.Workbook()
+    for title, modulus in (("Left for 2 days", 4), ("Fresh", 7)):
+        stress = modulus * (stretch**2 - 1 / stretch) * np.where(stretch > 1.61, 0.2, 1)
+        sheet = book.create_sheet(title)
+        for row in [("Stretch", "True stress (kPa)"), *zip(stretch, stress, strict=True)]:
+            sheet.append(row)
+    book.save(tmp_path / "a.xlsx")
+    settings = scene.organcut_research.curve
+    settings.file, settings.law = str(tmp_path / "a.xlsx"), "NEO_HOOKEAN"
+    with pytest.raises(RuntimeError, match="Fresh"):
+        bpy.ops.organcut.fit_curve()
+    with pytest.raises(RuntimeError, match="drops"):
+        bpy.ops.organcut.fit_curve(answer=studies.of(scene).questions["curve"].choices[0])
+    bpy.ops.organcut.fit_curve(answer=studies.of(scene).questions["curve"].choices[0])
+    tissue = add_hanging_block().organcut
+    bpy.ops.organcut.use_fit(study="curve")
+    assert tissue.stiffness == pytest.approx(12, rel=0.01)
