@@ -43,10 +43,39 @@ def chosen_faces(points: Floats, faces: Indices) -> Chosen:
     return Chosen(kept[chosen.faces[order]], chosen.turned[order])
 
 
+def distinct_faces(points: Floats, faces: Indices) -> Indices:
+    """One of those that have the same vertices. A repeat would hide the rim of a patch."""
+    return faces[row_numbers(np.sort(faces, axis=1))[1]] if _may_coincide(points, faces) else faces
+
+
+def in_repeated_patches(points: Floats, faces: Indices) -> Flags:
+    """As `_in_repeated_parts`, before seams are welded, which would join a copy to its original along their rims.
+
+    Twins are left for later if welding makes them one, or if each closes a body of its own, as the lips of a wound do.
+    """
+    repeated = _in_repeated_parts(points, faces)
+    if not repeated.any():
+        return repeated
+    parts, placed = parts_of(faces), row_numbers(points)[0][faces]
+    places, firsts = row_numbers(np.sort(placed, axis=1))
+    sizes = np.bincount(parts)
+    largest = np.zeros(len(firsts), np.int64)
+    np.maximum.at(largest, places, sizes[parts])
+    is_twin = np.bincount(parts, largest[places] == sizes[parts]) > 0
+
+    edges, uses, _ = edges_of(faces)
+    on_rim = (uses[edges] == 1).reshape(-1, 3)
+    is_inner = ~np.isin(faces, faces[on_rim])
+    has_inside = np.bincount(parts, is_inner.any(axis=1)) > 0
+    placed_edges = edges_of(placed)[0].reshape(-1, 3)
+    branches = np.bincount(placed_edges[firsts].ravel())[placed_edges] > 2
+    is_wall = np.bincount(parts, (on_rim & branches).sum(axis=1)) > np.bincount(parts, on_rim.sum(axis=1)) / 2
+    return repeated & ~(is_twin & (is_wall | ~has_inside))[parts]
+
+
 def _in_repeated_parts(points: Floats, faces: Indices) -> Flags:
     """The faces of parts that lie wholly on the faces of a part with more, or of an earlier one with as many."""
-    parts = parts_of(faces)
-    if parts.max() == 0:
+    if not _may_coincide(points, faces) or (parts := parts_of(faces)).max() == 0:
         return np.zeros(len(faces), bool)
     places = row_numbers(np.sort(row_numbers(points)[0][faces], axis=1))[0]
     distinct = np.bincount(parts[row_numbers(np.column_stack([parts, places]))[1]])
@@ -56,6 +85,13 @@ def _in_repeated_parts(points: Floats, faces: Indices) -> Flags:
     return (np.bincount(parts, best[places] == ranks) == 0)[parts]
 
 
+def _may_coincide(points: Floats, faces: Indices) -> bool:
+    """A quick test, by a checksum of the corners that does not depend on their order."""
+    heights = points[:, 0] + np.sqrt(2) * points[:, 1] + np.pi * points[:, 2] + 0.0
+    sums = np.sort(heights.view(np.uint64)[faces].sum(axis=1, dtype=np.uint64))
+    return bool((sums[1:] == sums[:-1]).any())
+
+
 def _once_each(points: Floats, faces: Indices) -> Chosen:
     ascending = np.sort(faces, axis=1)
     numbers, firsts = row_numbers(ascending)
@@ -63,7 +99,7 @@ def _once_each(points: Floats, faces: Indices) -> Chosen:
     is_forward = np.sign(b - a) * np.sign(c - b) * np.sign(c - a) > 0
     copies = _Copies(*(_first_copies(numbers, way, len(firsts)) for way in (is_forward, ~is_forward)))
     distinct, is_paired = ascending[firsts], (copies.forward >= 0) & (copies.backward >= 0)
-    signs = _agreeing_signs(points, distinct, (copies.forward >= 0).astype(np.int64) - (copies.backward >= 0))
+    signs = _agreeing_signs(points, distinct, np.where(is_forward[firsts], 1, -1), is_paired)
     signs, is_loose = _closing_signs(points, distinct, signs, is_paired)
     # A wall with tissue on both sides, or on neither, encloses nothing if it stands both ways round, and so may stay.
     walls = np.flatnonzero((signs == 0) & is_paired)
@@ -95,13 +131,21 @@ def _sheets_of(faces: Indices) -> Indices:
     return np.unique(labels, return_inverse=True)[1]
 
 
-def _agreeing_signs(points: Floats, faces: Indices, votes: Indices) -> Indices:
-    """±1, so that each sheet faces one way: as most of its copies do, or else away from the middle."""
+def _agreeing_signs(points: Floats, faces: Indices, first_ways: Indices, is_paired: Flags) -> Indices:
+    """±1, so that each sheet faces one way: as most of its faces do that stand one way round.
+
+    A double-sided sheet faces as its first copies do, if they agree, and else away from the middle.
+    """
     signs, sheets = np.where(against_neighbours(faces, points), -1, 1), _sheets_of(faces)
     corners = points[faces]
     areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1)
-    support, volumes = np.bincount(sheets, areas * votes * signs), np.bincount(sheets, _cones(points, faces) * signs)
-    return signs * np.where(np.where(support != 0, support, volumes) < 0, -1, 1)[sheets]
+    votes = areas * first_ways * signs
+    by_single, by_first = np.bincount(sheets, votes * ~is_paired), np.bincount(sheets, votes)
+    is_clear = np.abs(by_first) > 0.9 * np.bincount(sheets, areas)
+    support = np.select(
+        [by_single != 0, is_clear], [by_single, by_first], np.bincount(sheets, _cones(points, faces) * signs)
+    )
+    return signs * np.where(support < 0, -1, 1)[sheets]
 
 
 def _closing_signs(points: Floats, faces: Indices, signs: Indices, is_paired: Flags) -> tuple[Indices, Flags]:

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Flags, Floats, Indices
 from ..errors import OrganCutError
 from .lists import in_order
-from .repeats import chosen_faces
+from .repeats import chosen_faces, distinct_faces, in_repeated_patches
 from .surface import Surface
 from .topology import components, edges_of, parts_of, turn
 from .triangles import winding_numbers
@@ -52,13 +52,16 @@ def solid_of(surface: Surface) -> Solid:
             f"The mesh is {size:g} m across and reaches {reach:g} m from the origin, which leaves no "
             "volume that can be computed with. Give it its size in metres, near the origin."
         )
-    welded = _weld_seams(surface, SEAM_WIDTH * size)
+    is_repeat = in_repeated_patches(surface.vertices, surface.faces)
+    once = distinct_faces(surface.vertices, surface.faces[~is_repeat])
+    welded = _weld_seams(surface.vertices, once, SEAM_WIDTH * size)
     faces = welded[surface.faces]
-    sources = np.flatnonzero((faces != np.roll(faces, 1, axis=1)).all(axis=1))
+    has_area = (faces != np.roll(faces, 1, axis=1)).all(axis=1)
+    sources = np.flatnonzero(has_area & ~is_repeat)
     if len(sources) == 0:
         raise _flat()
     chosen, turned = chosen_faces(surface.vertices, faces[sources])
-    repeats, sources = len(sources) - len(chosen), sources[chosen]
+    repeats, sources = int(has_area.sum()) - len(chosen), sources[chosen]
     points, triangles = _with_lids(surface.vertices, turn(faces[sources], turned))
     lids = len(triangles) - len(sources)
     turned, sources = np.pad(turned, (0, lids)), np.pad(sources, (0, lids), constant_values=-1)
@@ -106,14 +109,14 @@ def _flat() -> FlatError:
     )
 
 
-def _weld_seams(surface: Surface, width: float) -> Indices:
+def _weld_seams(points: Floats, faces: Indices, width: float) -> Indices:
     """Only vertices on open edges are welded, so that the closed lips of an earlier wound stay apart."""
-    edges, uses, _ = edges_of(surface.faces)
+    edges, uses, _ = edges_of(faces)
     is_open = uses[edges] == 1
-    border = np.union1d(surface.faces.ravel()[is_open], np.roll(surface.faces, -1, axis=1).ravel()[is_open])
-    welded = np.arange(len(surface.vertices), dtype=np.int64)
+    border = np.union1d(faces.ravel()[is_open], np.roll(faces, -1, axis=1).ravel()[is_open])
+    welded = np.arange(len(points), dtype=np.int64)
     if len(border):
-        places, place_of = np.unique(surface.vertices[border], axis=0, return_inverse=True)
+        places, place_of = np.unique(points[border], axis=0, return_inverse=True)
         pairs = cKDTree(places).query_pairs(width, output_type="ndarray")
         groups = components(len(places), pairs[:, 0], pairs[:, 1])[place_of.ravel()]
         welded[border] = border[np.unique(groups, return_index=True)[1]][groups]

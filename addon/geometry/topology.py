@@ -74,6 +74,5 @@ def against_neighbours(faces: Indices, vertices: Floats) -> Flags:
 def parts_of(faces: Indices) -> Indices:
     """For each face, the number of the part that edges join it to."""
     edges, uses, _ = edges_of(faces)
-    return components(len(faces) + len(uses), np.arange(len(edges), dtype=np.int64) // 3, len(faces) + edges)[
-        : len(faces)
-    ]
+    owners = np.arange(len(edges), dtype=np.int64) // 3
+    return components(len(faces) + len(uses), owners, len(faces) + edges)[: len(faces)]

@@ -1,6 +1,7 @@
 """Volume meshes in every format, written by meshio or by hand."""
 
 import meshio
+import numpy as np
 import pytest
 
 import organcut as oc
@@ -102,7 +103,7 @@ def test_a_huge_count_is_refused_before_the_elements_are_read(tmp_path):
 
 
 @pytest.mark.parametrize("size", [4, 8], ids=["Windows", "elsewhere"])
-@pytest.mark.parametrize("rest", [b"", b"\n", b"\nSCALARS other float\nLOOKUP_TABLE default\n" + bytes(24)])
+@pytest.mark.parametrize("rest", [b"", b"\n", b"\nSCALARS other float\nLOOKUP_TABLE default\n" + bytes(24)], ids=len)
 def test_a_long_in_a_binary_vtk_file_has_the_size_of_the_system_that_wrote_it(tmp_path, size, rest):
     nodes, tets = tetrahedra((1, 1, 1), (1, 1, 1))
     meshio.write(tmp_path / "a.vtk", meshio.Mesh(nodes, [("tetra", tets)]), binary=True)

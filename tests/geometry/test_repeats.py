@@ -52,6 +52,36 @@ def test_a_cavity_stays_one_among_repeats(seed):
     assert volume_of(surface) == pytest.approx(volume(SHAPES["hollow"]), rel=1e-9)
 
 
+def test_a_cavity_stays_one_in_a_double_sided_mesh():
+    shape = SHAPES["hollow"]
+    surface = oc.Surface(shape.vertices, np.vstack([shape.faces, shape.faces[:, ::-1]]))
+    assert volume_of(surface) == pytest.approx(volume(shape), rel=1e-9)
+
+
+def in_patches(shape):
+    """Split along seams, as for UVs, with a hole at the top."""
+    centres = shape.vertices[shape.faces].mean(axis=1)
+    faces = shape.faces + len(shape.vertices) * (centres[:, :1] > 0)
+    return oc.Surface(np.vstack([shape.vertices] * 2), faces[centres[:, 2] < 0.033])
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("how", ["same", "reversed", "either"])
+def test_repeats_of_open_patches_are_not_welded_to_them(how, seed):
+    sound = in_patches(SHAPES["ball"])
+    surface = with_repeats(sound, np.random.default_rng(seed), how)
+    assert volume_of(surface) == pytest.approx(volume_of(sound), rel=1e-9)
+
+
+def test_the_lips_of_a_cut_right_through_stay_two_when_they_are_patches_of_their_own():
+    organ = organ_of(SHAPES["ball"], 800)
+    weightless(organ).cut([(0.003, -1, -1), (0.003, -1, 1)], [(0.003, 1, -1), (0.003, 1, 1)])
+    cut = organ.rest_surface
+    surface = oc.Surface(np.vstack([cut.vertices] * 2), cut.faces + len(cut.vertices) * cut.cut_faces[:, None])
+    assert volume_of(surface) == pytest.approx(volume(cut))
+    assert "repeats" not in [finding.kind for finding in oc.check_surface(surface, 800)]
+
+
 def test_a_soup_of_triangles_with_repeats():
     shape = SHAPES["ball"]
     corners = shape.vertices[np.vstack([shape.faces, shape.faces[::3]])].reshape(-1, 3)

@@ -124,3 +124,12 @@ def test_a_cut_surface_makes_a_new_organ_with_the_same_pieces():
     again = organ_of(organ.rest_surface)
     assert again.mass == pytest.approx(organ.mass)
     assert np.array_equal(again.surface.cut_faces, organ.surface.cut_faces)
+
+
+def test_a_surface_with_more_pairs_of_vertices_than_32_bits_can_number():
+    surface = ring(0.04, 0.015, 400, 170)
+    assert len(surface.vertices) ** 2 > 2**32
+    organ = organ_of(surface, 1500)
+    assert organ.mass == pytest.approx(1000 * volume(surface), rel=1e-9)
+    halve(organ)
+    assert (bad_edges(organ.rest_surface), organ.mass) == (0, pytest.approx(1000 * volume(surface), rel=1e-9))

@@ -116,7 +116,7 @@ def test_an_unstable_law_never_ranks_above_a_stable_one(seed):
 
 @pytest.mark.parametrize("law", [oc.NeoHookean, oc.MooneyRivlin, oc.Ogden])
 def test_more_points_of_one_curve_never_widen_the_intervals(law):
-    widths = np.array([[*oc.fit_material(law, *toe(count)).uncertainty.values()][0] for count in (9, 21, 51, 201)])
+    widths = np.array([list(oc.fit_material(law, *toe(count)).uncertainty.values()) for count in (9, 21, 51, 201)])
     assert (widths[1:] < 1.1 * np.minimum.accumulate(widths)[:-1]).all()
 
 

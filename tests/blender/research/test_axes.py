@@ -1,6 +1,7 @@
 """Whatever is written comes back in place, through OrganCut's importer and through Blender's own."""
 
 import bpy
+import numpy as np
 import pytest
 from blender.scenes import add_block, world_positions
 from scipy.spatial import cKDTree
@@ -32,8 +33,7 @@ def imported(path, by):
     else:
         bpy.ops.organcut.import_organ(filepath=str(path), centre=False, materials=by == "OrganCut with materials")
     bpy.context.view_layer.update()
-    (added,) = (obj for obj in set(bpy.data.objects) - before if obj.type == "MESH")
-    return world_positions(added)
+    return np.vstack([world_positions(obj) for obj in set(bpy.data.objects) - before if obj.type == "MESH"])
 
 
 def gap(points, others):
