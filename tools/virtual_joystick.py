@@ -6,9 +6,12 @@ which plugs in and moves what a `Remote` writes to a folder, and writes the rumb
 
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import json
 import os
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -95,7 +98,7 @@ class Remote:
         _write(self._folder / "pads.json", self._pads)
 
     def rumble(self, name: str) -> list[float]:
-        return json.loads((self._folder / "rumble.json").read_text()).get(name, [0.0, 0.0])
+        return _read(self._folder / "rumble.json").get(name, [0.0, 0.0])
 
 
 class _RemoteSource:
@@ -109,7 +112,7 @@ class _RemoteSource:
         self._rumble: dict[str, tuple[float, float]] = {}
 
     def devices(self) -> Any:
-        wanted = json.loads((self._folder / "pads.json").read_text())
+        wanted = _read(self._folder / "pads.json")
         for name in self._pads.keys() - wanted.keys():
             self._pads.pop(name).unplug()
         for name, (axes, buttons) in wanted.items():
@@ -130,4 +133,17 @@ def open_source() -> _RemoteSource:
 def _write(path: Path, content: object) -> None:
     scratch = path.with_suffix(".new")
     scratch.write_text(json.dumps(content))
-    scratch.replace(path)
+    _patiently(lambda: scratch.replace(path))
+
+
+def _read(path: Path) -> Any:
+    return json.loads(_patiently(path.read_text))
+
+
+def _patiently(act: Callable[[], Any]) -> Any:
+    """Windows refuses a file that the other process has open just then."""
+    for _ in range(1000):
+        with contextlib.suppress(PermissionError):
+            return act()
+        time.sleep(0.001)
+    return act()

@@ -21,6 +21,7 @@ def add_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("what is written")
     group.add_argument("--out", metavar="DIR", default=".", help="the folder to write to (default: this one)")
     group.add_argument("--format", type=str.lower, choices=FORMATS, default="obj", help="of the surface (default: obj)")
+    group.add_argument("--upright", action="store_true", help="turn it, if that format has another axis up than FILE")
     group.add_argument("--febio", action="store_true", help="the model as an FEBio 4.0 file, to check the result there")
     group.add_argument("--report", action="store_true", help="an HTML report, with a check at a finer lattice")
     group.add_argument("--no-finer", action="store_true", help="leave that check out, since it takes the longest")
@@ -52,7 +53,15 @@ class Outputs:
     def write_surface(self, simulation: Simulation) -> None:
         from ..files.surfaces import up_in, write_surface
 
-        write_surface(self.surface_path, simulation.organs[0].surface, self._unit, up_in(self._source))
+        own, usual = up_in(self._source), up_in(self.surface_path)
+        write_surface(
+            self.surface_path, simulation.organs[0].surface, self._unit, own if self._options.upright else None
+        )
+        if own != usual and not self._options.upright:
+            say(
+                f"The surface keeps the coordinates of {self._source.name}, with {own.upper()} up. Blender takes "
+                f"{usual.upper()} to be up in its format, and would lay it on its side. For Blender, add --upright."
+            )
 
     def write_the_rest(self, simulation: Simulation) -> None:
         """And print what was found and written."""

@@ -19,8 +19,8 @@ def shoelace(outline):
 @settings(deadline=None, derandomize=True)
 @given(st.lists(st.lists(st.floats(0.05, 1), min_size=3, max_size=12), min_size=1, max_size=6), st.integers(0, 999))
 def test_the_triangles_of_star_shaped_polygons_tile_them(radii, seed):
-    stars = [np.exp(2j * np.pi * np.arange(len(r)) / len(r)) * r for r in radii]
-    outlines = [np.column_stack([star.real, star.imag]) for star in stars]
+    angles = [2 * np.pi * np.arange(len(r)) / len(r) for r in radii]
+    outlines = [np.column_stack([r * np.cos(a), r * np.sin(a)]) for r, a in zip(radii, angles, strict=True)]
     flat = np.concatenate(outlines)
     tilted = Rotation.from_rotvec(np.random.default_rng(seed).normal(size=3) * 2).apply(np.pad(flat, ((0, 0), (0, 1))))
     areas = signed_areas(flat, triangulate(tilted + 100, np.array(list(map(len, radii)))))

@@ -53,7 +53,7 @@ def test_an_exported_surface_comes_back_in_place(block, tmp_path, suffix):
 def test_what_the_command_writes_lies_where_its_input_does(block, tmp_path, source, result):
     path, places = tmp_path / f"block.{source}", world_positions(block)
     bpy.ops.organcut.export_surface(filepath=str(path))
-    options = f"--unit m --elements 300 --format {result} --stretch 0.01 --out {tmp_path / 'out'}"
+    options = f"--unit m --elements 300 --format {result} --upright --stretch 0.01 --out {tmp_path / 'out'}"
     assert main(["cut", str(path), *options.split()]) == 0
     (written,) = (tmp_path / "out").glob(f"*.{result}")
     assert gap(places, imported(written, "Blender")) < 2e-3
