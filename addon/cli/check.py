@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import textwrap
 
-from ..findings import REMEDIES, Finding
+from ..findings import REMEDIES, Finding, counted
 from ..units import METRES, likely_unit
 from .console import say
 
@@ -35,7 +35,8 @@ def run(options: argparse.Namespace) -> None:
     found = read_mesh(as_path(options.file))
     surface = found.surface if isinstance(found, VolumeMesh) else found
     if isinstance(found, VolumeMesh):
-        print(f"A volume mesh of {len(found.tetrahedra):,} tetrahedra. Its outside is checked.", *found.notes, sep="\n")
+        elements = counted(len(found.tetrahedra), "element")
+        print(f"A volume mesh of {elements}. Its outside is checked.", *found.notes, sep="\n")
     length = float(np.ptp(surface.vertices, axis=0).max())
     unit = options.unit or likely_unit(length)
     say("Checking. The first run after installing also compiles, which takes up to a minute.")
