@@ -4,7 +4,19 @@ import bmesh
 import bpy
 import numpy as np
 import pytest
-from blender.scenes import SIZE, activate, add_block, add_object, block_mesh, field, fingerprint, positions, step
+from blender.scenes import (
+    SIZE,
+    activate,
+    add_block,
+    add_object,
+    add_stroke,
+    block_mesh,
+    field,
+    fingerprint,
+    positions,
+    step,
+    wound_area,
+)
 from mathutils import Matrix
 
 from organcut.blender import playbacks
@@ -215,3 +227,21 @@ def test_too_many_elements_are_refused_before_any_work():
     add_block().organcut.elements = 2_000_001
     with pytest.raises(RuntimeError, match="limit is 2,000,000"):
         bpy.ops.organcut.bake()
+
+
+@pytest.mark.parametrize("is_reversed", [False, True])
+def test_a_mesh_with_repeats_is_simulated_and_cut_as_it_is_and_comes_back_whole(scene, is_reversed):
+    def change(shape):
+        copies = bmesh.ops.duplicate(shape, geom=list(shape.faces)[::2])["geom"]
+        bmesh.ops.reverse_faces(shape, faces=[f for f in copies if isinstance(f, bmesh.types.BMFace) and is_reversed])
+
+    block, scene.use_gravity = edited(change), False
+    before = fingerprint(block.data)
+    step(1)
+    assert playbacks.linked_organ(scene, block).organ.mass == pytest.approx(SIZE.prod() * block.organcut.density)
+    add_stroke()
+    step(6)
+    assert wound_area(block) > 0
+    assert closed_volume(block) == pytest.approx(SIZE.prod(), rel=1e-3)
+    bpy.ops.organcut.reset()
+    assert fingerprint(block.data) == before
