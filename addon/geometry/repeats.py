@@ -13,6 +13,7 @@ from scipy.sparse import coo_matrix, hstack, identity
 
 from ..arrays import Flags, Floats, Indices
 from .cells import row_numbers
+from .surface import triangle_areas
 from .topology import against_neighbours, components, edges_of, parts_of, turn
 from .triangles import winding_numbers
 
@@ -36,16 +37,26 @@ class _Copies(NamedTuple):
 def chosen_faces(points: Floats, faces: Indices) -> Chosen:
     kept = np.flatnonzero(~_in_repeated_parts(points, faces))
     own = faces[kept]
-    if edges_of(own)[1].max() <= 2 and len(row_numbers(np.sort(own, axis=1))[1]) == len(own):
-        return Chosen(kept, against_neighbours(own, points))
-    chosen = _once_each(points, own)
-    order = np.argsort(chosen.faces)
-    return Chosen(kept[chosen.faces[order]], chosen.turned[order])
+    edges, uses, _ = edges_of(own)
+    is_odd = (uses[edges] > 2).reshape(-1, 3).any(axis=1) | _may_coincide(points, own)
+    turned = against_neighbours(own, points)
+    if not is_odd.any():
+        return Chosen(kept, turned)
+    parts = parts_of(own)
+    in_doubt = (np.bincount(parts, is_odd) > 0)[parts]
+    doubtful = np.flatnonzero(in_doubt)
+    chosen = _once_each(points, own[doubtful])
+    stays = ~in_doubt
+    stays[doubtful[chosen.faces]] = True
+    turned[doubtful[chosen.faces]] = chosen.turned
+    return Chosen(kept[stays], turned[stays])
 
 
 def distinct_faces(points: Floats, faces: Indices) -> Indices:
     """One of those that have the same vertices. A repeat would hide the rim of a patch."""
-    return faces[row_numbers(np.sort(faces, axis=1))[1]] if _may_coincide(points, faces) else faces
+    is_suspect = _may_coincide(points, faces)
+    suspects = faces[is_suspect]
+    return np.vstack([faces[~is_suspect], suspects[row_numbers(np.sort(suspects, axis=1))[1]]])
 
 
 def in_repeated_patches(points: Floats, faces: Indices) -> Flags:
@@ -75,7 +86,7 @@ def in_repeated_patches(points: Floats, faces: Indices) -> Flags:
 
 def _in_repeated_parts(points: Floats, faces: Indices) -> Flags:
     """The faces of parts that lie wholly on the faces of a part with more, or of an earlier one with as many."""
-    if not _may_coincide(points, faces) or (parts := parts_of(faces)).max() == 0:
+    if not _has_part_within(faces, _may_coincide(points, faces)) or (parts := parts_of(faces)).max() == 0:
         return np.zeros(len(faces), bool)
     places = row_numbers(np.sort(row_numbers(points)[0][faces], axis=1))[0]
     distinct = np.bincount(parts[row_numbers(np.column_stack([parts, places]))[1]])
@@ -85,11 +96,21 @@ def _in_repeated_parts(points: Floats, faces: Indices) -> Flags:
     return (np.bincount(parts, best[places] == ranks) == 0)[parts]
 
 
-def _may_coincide(points: Floats, faces: Indices) -> bool:
-    """A quick test, by a checksum of the corners that does not depend on their order."""
+def _may_coincide(points: Floats, faces: Indices) -> Flags:
+    """A quick test of each face, by a checksum of the corners that does not depend on their order."""
     heights = points[:, 0] + np.sqrt(2) * points[:, 1] + np.pi * points[:, 2] + 0.0
-    sums = np.sort(heights.view(np.uint64)[faces].sum(axis=1, dtype=np.uint64))
-    return bool((sums[1:] == sums[:-1]).any())
+    a, b, c = heights.view(np.uint64)[faces.T]
+    sums = a + b + c
+    ranked = np.sort(sums)
+    return np.isin(sums, ranked[1:][ranked[1:] == ranked[:-1]])
+
+
+def _has_part_within(faces: Indices, flagged: Flags) -> bool:
+    """Whether all faces of some part are flagged. Only those around the flagged ones need be looked at."""
+    if not flagged.any():
+        return False
+    near = np.isin(faces, faces[flagged]).any(axis=1)
+    return bool((np.bincount(parts_of(faces[near]), ~flagged[near]) == 0).any())
 
 
 def _once_each(points: Floats, faces: Indices) -> Chosen:
@@ -99,8 +120,9 @@ def _once_each(points: Floats, faces: Indices) -> Chosen:
     is_forward = np.sign(b - a) * np.sign(c - b) * np.sign(c - a) > 0
     copies = _Copies(*(_first_copies(numbers, way, len(firsts)) for way in (is_forward, ~is_forward)))
     distinct, is_paired = ascending[firsts], (copies.forward >= 0) & (copies.backward >= 0)
-    signs = _agreeing_signs(points, distinct, np.where(is_forward[firsts], 1, -1), is_paired)
-    signs, is_loose = _closing_signs(points, distinct, signs, is_paired)
+    sheets = _sheets_of(distinct)
+    signs = _agreeing_signs(points, distinct, sheets, np.where(is_forward[firsts], 1, -1), is_paired)
+    signs, is_loose = _closing_signs(points, distinct, sheets, signs, is_paired)
     # A wall with tissue on both sides, or on neither, encloses nothing if it stands both ways round, and so may stay.
     walls = np.flatnonzero((signs == 0) & is_paired)
     flaps = np.flatnonzero((signs == 0) & ~is_paired & is_loose)
@@ -131,14 +153,13 @@ def _sheets_of(faces: Indices) -> Indices:
     return np.unique(labels, return_inverse=True)[1]
 
 
-def _agreeing_signs(points: Floats, faces: Indices, first_ways: Indices, is_paired: Flags) -> Indices:
+def _agreeing_signs(points: Floats, faces: Indices, sheets: Indices, first_ways: Indices, is_paired: Flags) -> Indices:
     """±1, so that each sheet faces one way: as most of its faces do that stand one way round.
 
     A double-sided sheet faces as its first copies do, if they agree, and else away from the middle.
     """
-    signs, sheets = np.where(against_neighbours(faces, points), -1, 1), _sheets_of(faces)
-    corners = points[faces]
-    areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1)
+    signs = np.where(against_neighbours(faces, points), -1, 1)
+    areas = triangle_areas(points, faces)
     votes = areas * first_ways * signs
     by_single, by_first = np.bincount(sheets, votes * ~is_paired), np.bincount(sheets, votes)
     is_clear = np.abs(by_first) > 0.9 * np.bincount(sheets, areas)
@@ -148,9 +169,11 @@ def _agreeing_signs(points: Floats, faces: Indices, first_ways: Indices, is_pair
     return signs * np.where(support < 0, -1, 1)[sheets]
 
 
-def _closing_signs(points: Floats, faces: Indices, signs: Indices, is_paired: Flags) -> tuple[Indices, Flags]:
+def _closing_signs(
+    points: Floats, faces: Indices, sheets: Indices, signs: Indices, is_paired: Flags
+) -> tuple[Indices, Flags]:
     """With 0 for the sheets that bound no tissue. Also flags the sheets that have a free rim."""
-    own, sheets = turn(faces, signs < 0), _sheets_of(faces)
+    own = turn(faces, signs < 0)
     edges, uses, directions = edges_of(own)
     is_loose = (np.bincount(sheets, (uses[edges] == 1).reshape(-1, 3).any(axis=1)) > 0)[sheets]
     is_open = (np.bincount(edges, directions) != 0) & (uses > 2)
@@ -205,5 +228,5 @@ def _enclosing_most(points: Floats, faces: Indices, sheets: Indices, has_a_way: 
     )
     if not answer.success or not (factors := np.rint(answer.x[: len(volumes)]).astype(np.int64)[sheets]).any():
         return has_a_way.astype(np.int64)
-    areas = np.linalg.norm(np.cross(*(points[faces[:, k]] - points[faces[:, 0]] for k in (1, 2))), axis=1)
+    areas = triangle_areas(points, faces)
     return -factors if (areas * factors)[has_a_way].sum() < 0 else factors
